@@ -1,14 +1,98 @@
+# Builds, tests and measures peg. `make help` lists the targets.
+
+BUILD ?= build
 CFLAGS ?= -O2 -g
-LUA_INCDIR ?= /usr/include/lua5.4
+LUA ?= lua5.4
+FUZZ_SECONDS ?= 30
+
+# `make setup test` installs these tools first, so they are looked up only as a recipe runs.
+LUA_CFLAGS ?= $(shell pkg-config --cflags lua5.4 2>/dev/null || pkg-config --cflags lua)
+BUSTED ?= $(LUA) $(shell command -v busted || echo busted)
+AFTER_SETUP := $(filter setup,$(MAKECMDGOALS))
+
+WARNINGS := -Wall -Wextra -Wconversion
+C_OPTIONS = -std=c11 $(WARNINGS) -Icsrc $(LUA_CFLAGS) $(CPPFLAGS)
+LIBRARIES := -lutf8proc -lm
+SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+ifeq ($(shell uname -s),Darwin)
+SHARED := -bundle -undefined dynamic_lookup
+else
+SHARED := -shared
+endif
+
 SOURCES := $(wildcard csrc/*.c csrc/*/*.c)
-OBJECTS := $(SOURCES:csrc/%.c=build/obj/%.o)
+OBJECTS := $(SOURCES:csrc/%.c=$(BUILD)/obj/%.o)
+MODULE := $(BUILD)/peg/core.so
+SPEC_MODULES := $(patsubst %.c,$(BUILD)/%.so,$(wildcard spec/support/*.c))
+C_FILES := $(wildcard csrc/*.[ch] csrc/*/*.[ch] spec/*/*.[ch])
+LUA_FOLDERS := $(wildcard lua spec examples scripts)
 
-build/peg/core.so: $(OBJECTS)
-	@mkdir -p $(@D)
-	$(CC) -shared $(LDFLAGS) -o $@ $^ -lutf8proc -lm
+export LUA
+export LUA_PATH := lua/?.lua;lua/?/init.lua;;
+export LUA_CPATH := $(BUILD)/?.so;;
+# Lua would take these in preference to the two above.
+unexport LUA_PATH_5_4 LUA_CPATH_5_4
 
-build/obj/%.o: csrc/%.c
+.PHONY: all help setup demo repl test sanitize fuzz run-fuzzers bench lint format rockspec clean
+.DELETE_ON_ERROR:
+
+all: $(MODULE) ## build the C module, in the folder BUILD
+
+help: ## list these targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-9s %s\n", $$1, $$2 }' Makefile
+
+setup: ## install the missing system packages, with those for the targets named beside it
+	@sh scripts/setup.sh $(filter bench fuzz lint format rockspec,$(MAKECMDGOALS))
+
+demo: $(MODULE) ## parse a file and print its tree (GRAMMAR= and INPUT= choose others)
+	@$(LUA) examples/demo.lua "$(GRAMMAR)" "$(INPUT)"
+
+repl: $(MODULE) ## open Lua with `peg` loaded
+	@$(LUA) -i -l peg
+
+test: $(MODULE) $(SPEC_MODULES) ## run the specs (SPECS= gives busted files or options)
+	$(TEST_ENV) $(BUSTED) --ignore-lua --cpath='$(BUILD)/?.so' $(SPECS)
+
+# The interpreter is not built with ASan, whose runtime must therefore be loaded ahead of it.
+sanitize: | $(AFTER_SETUP) ## run the specs under ASan and UBSan
+	$(MAKE) test BUILD=$(BUILD)/sanitize CC=gcc CFLAGS='-O1 -g $(SANITIZERS)' \
+	  TEST_ENV="LD_PRELOAD=$$(gcc -print-file-name=libasan.so) UBSAN_OPTIONS=print_stacktrace=1"
+
+fuzz: | $(AFTER_SETUP) ## run each libFuzzer target for FUZZ_SECONDS (FUZZERS= chooses some)
+	$(MAKE) run-fuzzers BUILD=$(BUILD)/fuzz CC=clang \
+	  CFLAGS='-O1 -g $(SANITIZERS) -fsanitize=fuzzer-no-link'
+
+bench: $(MODULE) ## measure speed and memory (SECTIONS= chooses some)
+	@$(LUA) spec/bench/run.lua $(SECTIONS)
+
+lint: | $(AFTER_SETUP) ## check the format and run the linters
+	clang-format --dry-run --Werror $(C_FILES)
+	stylua --check $(LUA_FOLDERS)
+	luacheck --quiet .
+	printf '%s\n' $(filter %.c,$(C_FILES)) | \
+	  xargs -P "$$(getconf _NPROCESSORS_ONLN)" -I {} clang-tidy --quiet {} -- $(C_OPTIONS)
+
+format: | $(AFTER_SETUP) ## format the C and Lua source
+	clang-format -i $(C_FILES)
+	stylua $(LUA_FOLDERS)
+
+rockspec: | $(AFTER_SETUP) ## bring the rockspec's lists of files up to date
+	$(LUA) scripts/rockspec.lua
+
+clean: ## remove all that was built
+	rm -rf $(BUILD)
+
+$(MODULE): $(OBJECTS)
 	@mkdir -p $(@D)
-	$(CC) -std=c11 -Wall -Wextra -Wconversion -fPIC -fvisibility=hidden -MMD -MP -Icsrc -I$(LUA_INCDIR) $(CFLAGS) -c -o $@ $<
+	$(CC) $(SHARED) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARIES)
+
+$(BUILD)/obj/%.o: csrc/%.c | $(AFTER_SETUP)
+	@mkdir -p $(@D)
+	@echo "$(CC) $<"
+	@$(CC) $(C_OPTIONS) -fPIC -fvisibility=hidden -MMD -MP $(CFLAGS) -c -o $@ $<
+
+$(BUILD)/spec/%.so: spec/%.c | $(AFTER_SETUP)
+	@mkdir -p $(@D)
+	$(CC) $(SHARED) $(C_OPTIONS) -fPIC $(CFLAGS) $(LDFLAGS) -o $@ $<
 
 -include $(OBJECTS:.o=.d)
