@@ -408,4 +408,50 @@ size_t peg_utf8_check(const char *text, size_t length);
 // The version of Unicode that the tables follow, such as "15.0.0".
 const char *peg_unicode_version(void);
 
+// Lines and columns start at 1. Columns count characters; LF, CRLF and a lone CR each end a line.
+typedef struct {
+  uint32_t offset, line, column;
+} peg_location;
+
+// Takes time in proportion to `offset`, which is at most the text's length.
+peg_location peg_locate(peg_string text, peg_encoding encoding, uint32_t offset);
+
+// An index that locates offsets in amortised constant time. It borrows the text, and reads no more
+// of it than it is asked about. The caller supplies peg_lines_size bytes for it.
+typedef struct peg_lines peg_lines;
+
+size_t peg_lines_size(size_t text_length);
+void peg_lines_init(peg_lines *lines, peg_string text, peg_encoding encoding);
+peg_location peg_lines_locate(peg_lines *lines, uint32_t offset);
+
+// The line around an offset as a terminal should show it: cut short, with tabs expanded and with
+// control characters escaped.
+typedef struct {
+  char text[640]; // ends with a zero
+  uint32_t caret; // the columns of the display before the offset
+} peg_excerpt;
+
+void peg_excerpt_at(peg_string text, peg_encoding encoding, uint32_t offset, peg_excerpt *excerpt);
+
+// The character at an offset below the text's length, as messages show it.
+typedef struct {
+  char quoted[16];    // ends with a zero
+  const char *remark; // what it is, if it is invisible or easily taken for another; or NULL
+} peg_character_name;
+
+peg_character_name peg_name_character(peg_string text, peg_encoding encoding, uint32_t offset);
+
+// What a file's bytes come to as UTF-8: all of the text, or the part before a fault.
+typedef struct {
+  size_t length;
+  const char *verbatim; // where that text stands in the bytes, if it needs no conversion
+  char fault[160];      // what stopped the decoding, with the likely cause; or empty
+} peg_decoding;
+
+// Drops a byte order mark, and converts UTF-16 and UTF-32 that have one. Converted text goes to
+// `out` unless that is NULL, so a first call can measure it.
+void peg_decode(peg_string bytes, char *out, peg_decoding *decoding);
+// Says why the byte at `offset` is not UTF-8, with the likely cause.
+void peg_describe_ill_formed(peg_string text, size_t offset, char *out, size_t size);
+
 #endif
