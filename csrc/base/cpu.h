@@ -1,0 +1,24 @@
+// Which vector instructions this build and this processor have.
+#ifndef PEG_BASE_CPU_H
+#define PEG_BASE_CPU_H
+
+#include <stdbool.h>
+
+#if defined(__x86_64__) && defined(__GNUC__) && !defined(PEG_NO_VECTOR)
+#define PEG_VECTOR 1 // SSE2, which every x86-64 has
+#include <immintrin.h>
+#define PEG_AVX2_FUNCTION __attribute__((target("avx2,bmi")))
+#else
+#define PEG_VECTOR 0
+#endif
+
+// PEG_NO_AVX2 lets the SSE2 code be tested on any processor.
+static inline bool peg_cpu_has_avx2(void) {
+#if PEG_VECTOR && !defined(PEG_NO_AVX2)
+  return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi");
+#else
+  return false;
+#endif
+}
+
+#endif

@@ -1,0 +1,103 @@
+// The matcher's buffers and limits.
+#include "run/matcher.h"
+
+#include <time.h>
+
+enum { SMALLEST_BUFFER = 256, KEPT_MEMORY = 8 << 20 };
+
+// Native code keeps the size of the node array in 32 bits.
+#define MAX_NODE_BYTES ((size_t)0xFFFFFF00U)
+
+peg_matcher *peg_matcher_new(const peg_allocator *allocator, bool (*interrupted)(void *context),
+                             void *context) {
+  peg_matcher *matcher = allocator->resize(allocator->context, NULL, 0, sizeof *matcher);
+  if (!matcher) return NULL;
+  *matcher = (peg_matcher){.allocator = *allocator, .interrupted = interrupted, .context = context};
+  return matcher;
+}
+
+void peg_matcher_free(peg_matcher *matcher) {
+  if (!matcher) return;
+  peg_matcher_release(matcher);
+  matcher->allocator.resize(matcher->allocator.context, matcher, sizeof *matcher, 0);
+}
+
+void peg_matcher_trim(peg_matcher *matcher) {
+  if (matcher->memory > KEPT_MEMORY) peg_matcher_release(matcher);
+}
+
+void peg_matcher_release(peg_matcher *matcher) {
+  peg_buffer *buffers[] = {&matcher->nodes,  &matcher->frames, &matcher->stack,   &matcher->growths,
+                           &matcher->store,  &matcher->memo,   &matcher->spare,   &matcher->path,
+                           &matcher->scopes, &matcher->seen,   &matcher->expected};
+  for (size_t i = 0; i < PEG_COUNT_OF(buffers); i++) peg_buffer_free(matcher, buffers[i]);
+}
+
+void peg_matcher_clear(peg_matcher *matcher) {
+  peg_buffer_free(matcher, &matcher->memo);
+  matcher->stack.count = matcher->growths.count = matcher->store.count = 0;
+  matcher->stack_top = matcher->memo_floor = matcher->effort = matcher->rounds = 0;
+  matcher->used_steps = false;
+}
+
+static bool stop(peg_matcher *matcher, peg_status status) {
+  matcher->status = status;
+  return false;
+}
+
+// Near the limit a buffer takes half of what is left, so that the others can still grow.
+bool peg_buffer_grow(peg_matcher *matcher, peg_buffer *buffer, size_t count, size_t item_size) {
+  size_t others = matcher->memory - buffer->size;
+  size_t available = matcher->max_memory > others ? matcher->max_memory - others : 0;
+  if (buffer == &matcher->nodes && available > MAX_NODE_BYTES) available = MAX_NODE_BYTES;
+  if (count > available / item_size || count >= UINT32_MAX) return stop(matcher, PEG_OVER_MEMORY);
+  size_t needed = count * item_size;
+  size_t extra = buffer->size > SMALLEST_BUFFER ? buffer->size : SMALLEST_BUFFER;
+  extra = buffer->size + extra > needed ? buffer->size + extra - needed : 0;
+  if (extra > (available - needed) / 2) extra = (available - needed) / 2;
+  size_t size = needed + extra / item_size * item_size;
+  void *items =
+      matcher->allocator.resize(matcher->allocator.context, buffer->items, buffer->size, size);
+  if (!items) return stop(matcher, PEG_OUT_OF_MEMORY);
+  matcher->memory = others + size;
+  buffer->items = items;
+  buffer->size = size;
+  return true;
+}
+
+void peg_buffer_free(peg_matcher *matcher, peg_buffer *buffer) {
+  if (!buffer->items) return;
+  matcher->allocator.resize(matcher->allocator.context, buffer->items, buffer->size, 0);
+  matcher->memory -= buffer->size;
+  *buffer = (peg_buffer){0};
+}
+
+bool peg_matcher_grow_nodes(peg_matcher *matcher) {
+  return peg_buffer_reserve(matcher, &matcher->nodes, matcher->nodes.count + 1, sizeof(peg_node));
+}
+
+static double cpu_seconds(void) {
+  return (double)clock() / CLOCKS_PER_SEC;
+}
+
+void peg_matcher_set_deadline(peg_matcher *matcher, double timeout) {
+  matcher->deadline = cpu_seconds() + timeout;
+}
+
+bool peg_matcher_poll(peg_matcher *matcher) {
+  if (matcher->interrupted && matcher->interrupted(matcher->context))
+    return stop(matcher, PEG_INTERRUPTED);
+  if (matcher->deadline > 0 && cpu_seconds() > matcher->deadline)
+    return stop(matcher, PEG_OVER_TIME);
+  return true;
+}
+
+peg_outcome peg_matcher_refuel(peg_matcher *matcher) {
+  matcher->spent += (uint64_t)(PEG_TANK - matcher->fuel);
+  matcher->fuel = PEG_TANK;
+  if (!peg_matcher_poll(matcher)) return PEG_STOPPED;
+  if (matcher->position > matcher->farthest) matcher->farthest = matcher->position;
+  uint64_t examined = matcher->farthest - matcher->origin;
+  bool outgrown = matcher->spent > matcher->grace + examined * matcher->work_per_byte;
+  return outgrown && !matcher->memoising ? PEG_OUTGROWN : PEG_PASSED;
+}

@@ -1,0 +1,125 @@
+// The state of an attempt, and its allowance of memory, work and time.
+#ifndef PEG_RUN_MATCHER_H
+#define PEG_RUN_MATCHER_H
+
+#include "base/arena.h"
+
+// How a program, or one of its steps, came out.
+typedef enum {
+  PEG_PASSED,
+  PEG_FAILED,
+  PEG_STOPPED,  // by a limit, which the matcher's `status` names
+  PEG_OUTGROWN, // the work is out of proportion to the text: start again, memoising
+  PEG_TOO_DEEP, // native code has used its share of the C stack: start again on the VM
+} peg_outcome;
+
+// A growing array that counts against max_memory. All zeros is an empty one.
+typedef struct {
+  void *items;
+  size_t count;
+  size_t size; // in bytes
+} peg_buffer;
+
+// Whoever runs the rules as written hears of each one through this.
+typedef struct peg_listener peg_listener;
+
+struct peg_matcher {
+  const uint8_t *subject;
+  uint32_t length;
+  uint32_t position;
+  peg_buffer nodes;
+  int64_t fuel;       // the work left until the next peg_matcher_refuel
+  uint32_t stack_top; // pest's stack: an index into `stack`, plus one
+  bool memoising;
+  bool used_steps; // whether the state below `status` may need clearing
+
+  uint32_t origin;   // where the attempt, or the whole search, began
+  uint32_t farthest; // the last position known to have been examined
+  uint64_t spent;    // work since the origin, up to the last refuelling
+  uint64_t grace;    // work that is free, however little is examined
+  uint32_t work_per_byte;
+  double deadline; // in CPU seconds; 0 is none
+  size_t max_memory;
+  size_t memory; // in all the buffers
+  peg_status status;
+
+  peg_buffer frames;                    // of the VM
+  peg_buffer stack;                     // pest's
+  peg_buffer growths;                   // of left-recursive rules, innermost last
+  peg_buffer store;                     // nodes that seeds and memo entries refer to
+  peg_buffer memo;                      // a hash table
+  peg_buffer spare, path;               // for finishing a tree
+  peg_buffer scopes, seen, expected;    // for explaining a failure
+  uint32_t memo_floor;                  // no position before it will be asked for again
+  uint32_t effort;                      // calls made that a memo entry would save
+  uint32_t rounds;                      // of growth so far
+  uint32_t checked_from, ill_formed_at; // a search found nothing ill-formed between these
+  peg_listener *listener;
+
+  void *native_stack; // where native code unwinds to
+  peg_allocator allocator;
+  bool (*interrupted)(void *context);
+  void *context;
+};
+
+// The work between two refuellings. A unit is a call, a counted round or a byte given back.
+enum { PEG_TANK = 8192 };
+
+// Makes room for `count` items in all. On failure it sets the matcher's status.
+bool peg_buffer_grow(peg_matcher *matcher, peg_buffer *buffer, size_t count, size_t item_size);
+void peg_buffer_free(peg_matcher *matcher, peg_buffer *buffer);
+
+static inline bool peg_buffer_reserve(peg_matcher *matcher, peg_buffer *buffer, size_t count,
+                                      size_t item_size) {
+  return PEG_LIKELY(count <= buffer->size / item_size) ||
+         peg_buffer_grow(matcher, buffer, count, item_size);
+}
+
+// Room for one more item at the end, or NULL.
+static inline void *peg_buffer_push(peg_matcher *matcher, peg_buffer *buffer, size_t item_size) {
+  if (!peg_buffer_reserve(matcher, buffer, buffer->count + 1, item_size)) return NULL;
+  return (char *)buffer->items + item_size * buffer->count++;
+}
+
+// Makes room for one more node.
+bool peg_matcher_grow_nodes(peg_matcher *matcher);
+
+// Starts the clock of `timeout`.
+void peg_matcher_set_deadline(peg_matcher *matcher, double timeout);
+// Forgets all that steps have stored.
+void peg_matcher_clear(peg_matcher *matcher);
+// Frees every buffer.
+void peg_matcher_release(peg_matcher *matcher);
+
+// Readies the matcher for a request, with no nodes. False if the subject is too long.
+static inline bool peg_matcher_begin(peg_matcher *matcher, const peg_request *request,
+                                     const peg_options *options) {
+  matcher->max_memory = options->max_memory ? options->max_memory : (size_t)1 << 30;
+  // What earlier attempts left must not use up this one's allowance.
+  if (PEG_UNLIKELY(matcher->memory > matcher->max_memory / 16)) peg_matcher_release(matcher);
+  if (PEG_UNLIKELY(matcher->used_steps)) peg_matcher_clear(matcher);
+  matcher->subject = (const uint8_t *)request->subject.bytes;
+  matcher->length = (uint32_t)request->subject.length;
+  matcher->origin = matcher->farthest = (uint32_t)request->start;
+  matcher->nodes.count = 0;
+  matcher->fuel = PEG_TANK;
+  matcher->spent = 0;
+  matcher->memoising = options->memoised;
+  matcher->deadline = 0;
+  if (PEG_UNLIKELY(options->timeout > 0)) peg_matcher_set_deadline(matcher, options->timeout);
+  matcher->status = request->subject.length > PEG_MAX_SUBJECT ? PEG_OVER_SIZE : PEG_OK;
+  return matcher->status == PEG_OK;
+}
+
+// Whether the attempt may go on, as far as time and interruptions go. If not, it sets the status.
+bool peg_matcher_poll(peg_matcher *matcher);
+
+// Called when the fuel has run out: polls, and weighs the work done against the text examined.
+peg_outcome peg_matcher_refuel(peg_matcher *matcher);
+
+static inline peg_outcome peg_matcher_charge(peg_matcher *matcher, int64_t work) {
+  matcher->fuel -= work;
+  return matcher->fuel < 0 ? peg_matcher_refuel(matcher) : PEG_PASSED;
+}
+
+#endif
