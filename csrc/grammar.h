@@ -13,6 +13,7 @@ struct peg_grammar {
   peg_map rule_names;
   struct peg_cache *cache;     // the programs compiled so far, or NULL
   struct peg_general *general; // the tables of the context-free matcher, or NULL
+  struct peg_arrays *arrays;   // what matching arrays needs, or NULL
 };
 
 #endif

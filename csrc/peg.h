@@ -399,6 +399,42 @@ peg_status peg_observe(peg_matcher *matcher, const peg_request *request, peg_obs
                        void *context, peg_result *result);
 
 // ---- Arrays as subjects ------------------------------------------------------------------------
+// A grammar can tell only so many classes of element apart. An array is matched as a string with
+// one code for each element, by a twin of the grammar whose terminals test those codes.
+
+// A total order on all that values hold. Numbers compare exactly whatever their kind, and none may be NaN. The
+// keys of an object must be in this order themselves. An empty object equals an empty array.
+int peg_value_compare(const peg_value *a, const peg_value *b);
+
+enum { PEG_SHOWN_SIZE = 80 };
+
+// Writes a value for a message, as JSON that is cut short when long.
+peg_string peg_value_show(const peg_value *value, char buffer[PEG_SHOWN_SIZE]);
+// Makes `error` a fault of a grammar that has no text, at the value to which the keys lead.
+void peg_value_blame(peg_error *error, const peg_value *const *keys, size_t count,
+                     const char *fault);
+
+typedef struct {
+  peg_grammar *twin; // with the grammar's rules, symbols and tags
+  uint32_t width;    // the bytes in a code
+  size_t largest;    // no terminal holds more values than this, counting keys and inner ones
+  // The codes in each class. With more than one the grammar compares elements with each other, on
+  // its stack, and unequal elements of a class must get different codes.
+  uint32_t variants;
+} peg_alphabet;
+
+// It is made on first use and belongs to the grammar. Returns NULL with the cause in `error`.
+const peg_alphabet *peg_grammar_alphabet(peg_grammar *grammar, peg_error *error);
+
+// The class of an element. NULL stands for one that equals no terminal and is not a number.
+uint32_t peg_alphabet_classify(const peg_alphabet *alphabet, const peg_value *element);
+// Writes the `width` bytes of a code.
+void peg_alphabet_encode(const peg_alphabet *alphabet, uint32_t class, uint32_t variant, char *out);
+
+// Finds whether a request to the twin for a prefix is sure to end the same way however its subject
+// goes on. This costs several times as much as the request would. Returns PEG_OK or a limit.
+peg_status peg_alphabet_probe(const peg_alphabet *alphabet, peg_matcher *matcher,
+                              const peg_request *request, bool *settled);
 
 // ---- Text --------------------------------------------------------------------------------------
 

@@ -1,0 +1,39 @@
+// The classes of element that a grammar can tell apart, and the codes that stand for them.
+//
+// Code points come first, cut into runs wherever a terminal's set starts or stops. Every other
+// value is placed among the grammar's landmarks, the sorted values and bounds of its terminals:
+// each landmark is a class, and so is each gap around them.
+#ifndef PEG_ARRAY_ALPHABET_H
+#define PEG_ARRAY_ALPHABET_H
+
+#include "text/charset.h"
+
+typedef struct peg_arrays {
+  peg_alphabet alphabet; // first, so that a pointer to it leads here
+  peg_arena arena;
+  peg_trap trap;
+  PEG_LIST(uint32_t) cuts; // the first code point of each run
+  PEG_LIST(peg_value) landmarks;
+  uint32_t class_count;
+  uint32_t first_code;
+  size_t longest_literal; // in elements
+  // The twin with a call of one more rule before each terminal. It shows an observer
+  // how far an attempt looks. NULL where that cannot be told.
+  peg_grammar *probe;
+} peg_arrays;
+
+// Both accept NULL.
+void peg_arrays_free(peg_arrays *arrays);
+size_t peg_arrays_size(const peg_arrays *arrays);
+
+// Fills in the classes and codes for the terminals of `model`.
+void peg_alphabet_partition(peg_arrays *arrays, const peg_model *model);
+// The codes of the elements that a SET, VALUE or INTERVAL matches.
+peg_charset peg_alphabet_codes(peg_arrays *arrays, const peg_expr *terminal);
+// The text that stands for an unfolded literal.
+peg_string peg_alphabet_spell(peg_arrays *arrays, peg_encoding encoding, peg_string literal);
+// The characters that match `code` in a literal.
+peg_charset peg_alphabet_cases(peg_arrays *arrays, peg_encoding encoding, uint32_t code,
+                               peg_fold fold);
+
+#endif
