@@ -37,8 +37,10 @@ static uint32_t class_among_landmarks(const peg_arrays *arrays, const peg_value 
     uint32_t middle = low + (high - low) / 2;
     int order = peg_value_compare(value, &arrays->landmarks.items[middle]);
     if (order == 0) return arrays->cuts.count + 2 * middle + 1;
-    if (order < 0) high = middle;
-    else low = middle + 1;
+    if (order < 0)
+      high = middle;
+    else
+      low = middle + 1;
   }
   return arrays->cuts.count + 2 * low;
 }
@@ -62,8 +64,10 @@ static peg_range codes_of_classes(const peg_arrays *arrays, uint32_t first, uint
 void peg_alphabet_encode(const peg_alphabet *alphabet, uint32_t class, uint32_t variant,
                          char *out) {
   uint32_t code = codes_of_classes((const peg_arrays *)alphabet, class, class).first + variant;
-  if (alphabet->width == 1) *out = (char)code;
-  else peg_utf8_encode(code, out);
+  if (alphabet->width == 1)
+    *out = (char)code;
+  else
+    peg_utf8_encode(code, out);
 }
 
 peg_charset peg_alphabet_codes(peg_arrays *arrays, const peg_expr *terminal) {

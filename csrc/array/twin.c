@@ -57,7 +57,8 @@ static peg_expr *copy_set(copier *c, const peg_expr *terminal) {
 static peg_expr *copy_folded(copier *c, const peg_expr *literal) {
   peg_string text = literal->literal.text;
   peg_encoding encoding = c->original->encoding;
-  peg_expr shown = {.kind = PEG_EXPR_SEQUENCE, .place = literal->place, .written = literal->written};
+  peg_expr shown = {
+      .kind = PEG_EXPR_SEQUENCE, .place = literal->place, .written = literal->written};
   peg_expr *sequence = make(c, shown);
   sequence->parts = PEG_NEW(&c->arrays->arena, peg_expr *, text.length);
   for (size_t at = 0; at < text.length;) {

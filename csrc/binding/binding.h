@@ -119,10 +119,11 @@ uint32_t peg_lua_check_name(lua_State *L, const peg_lua_grammar *grammar, int in
 typedef struct {
   peg_request request;
   peg_lua_grammar *grammar;
-  uint32_t unit; // 0 for a string
-  int carrier;   // for an array, the index of a value that keeps the request's memory alive
-  int file_name; // the index of the subject's name, or 0
-  bool past_end; // `init` lies beyond the subject, so nothing can match
+  uint32_t unit;  // 0 for a string
+  size_t skipped; // the elements of an array that come before the request's subject
+  int carrier;    // for an array, the index of a value that keeps the request's memory alive
+  int file_name;  // the index of the subject's name, or 0
+  bool past_end;  // `init` lies beyond the subject, so nothing can match
 } peg_lua_attempt;
 
 // Reads the grammar, the subject, the rule and, unless `init_arg` is 0, the start. The caller sets

@@ -40,8 +40,10 @@ static void push_table(lua_State *L, const peg_value *value) {
   luaL_checkstack(L, 3, "a value is nested too deeply");
   lua_newtable(L);
   for (size_t i = 0; i < value->count; i++) {
-    if (value->kind == PEG_VALUE_OBJECT) peg_lua_push_value(L, &value->keys[i]);
-    else lua_pushinteger(L, (lua_Integer)i + 1);
+    if (value->kind == PEG_VALUE_OBJECT)
+      peg_lua_push_value(L, &value->keys[i]);
+    else
+      lua_pushinteger(L, (lua_Integer)i + 1);
     peg_lua_push_value(L, &value->items[i]);
     lua_rawset(L, -3);
   }

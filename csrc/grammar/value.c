@@ -86,8 +86,10 @@ static void put_character(line *out, const char *bytes, peg_char character) {
     put_text(out, escaped[special - plain]);
   } else if (code == PEG_ILL_FORMED || code < ' ' || (code >= 0x7F && code < 0xA0)) {
     char escape[sizeof "\\u00000000"];
-    if (code == PEG_ILL_FORMED) (void)snprintf(escape, sizeof escape, "\\x%02X", (uint8_t)bytes[0]);
-    else (void)snprintf(escape, sizeof escape, "\\u%04" PRIX32, code);
+    if (code == PEG_ILL_FORMED)
+      (void)snprintf(escape, sizeof escape, "\\x%02X", (uint8_t)bytes[0]);
+    else
+      (void)snprintf(escape, sizeof escape, "\\u%04" PRIX32, code);
     put_text(out, escape);
   } else {
     put(out, (peg_string){bytes, character.length});
@@ -106,8 +108,10 @@ static void put_string(line *out, peg_string text) {
 
 static void put_number(line *out, const peg_value *value) {
   char digits[32];
-  if (value->kind == PEG_VALUE_FLOAT) (void)snprintf(digits, sizeof digits, "%.14g", value->number);
-  else (void)snprintf(digits, sizeof digits, "%" PRId64, value->integer);
+  if (value->kind == PEG_VALUE_FLOAT)
+    (void)snprintf(digits, sizeof digits, "%.14g", value->number);
+  else
+    (void)snprintf(digits, sizeof digits, "%" PRId64, value->integer);
   put_text(out, digits);
 }
 

@@ -117,9 +117,12 @@ static uint32_t read_code_unit(reader *r) {
   uint32_t unit = 0;
   for (int i = 0; i < 4; i++, r->at++) {
     int letter = peek(r) | ('a' - 'A');
-    if (at_digit(r)) unit = unit * 16 + (uint32_t)(peek(r) - '0');
-    else if (letter >= 'a' && letter <= 'f') unit = unit * 16 + (uint32_t)(letter - 'a' + 10);
-    else fail_expecting(r, "a hexadecimal digit");
+    if (at_digit(r))
+      unit = unit * 16 + (uint32_t)(peek(r) - '0');
+    else if (letter >= 'a' && letter <= 'f')
+      unit = unit * 16 + (uint32_t)(letter - 'a' + 10);
+    else
+      fail_expecting(r, "a hexadecimal digit");
   }
   return unit;
 }
@@ -145,7 +148,8 @@ static size_t decode_string(reader *r, char *out) {
   size_t length = 0;
   while (!accept(r, '"')) {
     int byte = peek(r);
-    if (byte == END || byte == '\n' || byte == '\r') fail_at(r, opening, "this string is not closed");
+    if (byte == END || byte == '\n' || byte == '\r')
+      fail_at(r, opening, "this string is not closed");
     if (byte < ' ') fail_at(r, r->at, "a control character in a string must be escaped");
     r->at++;
     char bytes[4] = {(char)byte};
