@@ -414,6 +414,10 @@ peg_string peg_value_show(const peg_value *value, char buffer[PEG_SHOWN_SIZE]);
 void peg_value_blame(peg_error *error, const peg_value *const *keys, size_t count,
                      const char *fault);
 
+// The first element of a string that is not empty, taken as an array: its first code point, or
+// PEG_ILL_FORMED. `length` gets the number of bytes.
+uint32_t peg_first_element(peg_string text, peg_encoding encoding, size_t *length);
+
 typedef struct {
   peg_grammar *twin; // with the grammar's rules, symbols and tags
   uint32_t width;    // the bytes in a code

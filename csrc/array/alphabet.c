@@ -11,6 +11,12 @@ enum { NARROW_CODES = 256, FIRST_WIDE_CODE = 0x10000, WIDE_CODES = 0x100000 };
 
 // ---- Classifying -------------------------------------------------------------------------------
 
+uint32_t peg_first_element(peg_string text, peg_encoding encoding, size_t *length) {
+  peg_char first = peg_char_at(encoding, text.bytes, text.length);
+  *length = first.length;
+  return first.code;
+}
+
 // The code point that a value equals, or PEG_NONE.
 static uint32_t code_point(const peg_value *value) {
   if (value->kind == PEG_VALUE_INTEGER) {

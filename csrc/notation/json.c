@@ -41,30 +41,17 @@ static noreturn void fail_at(const reader *r, uint32_t offset, const char *messa
   peg_raise(r->arena->trap, PEG_BAD_GRAMMAR, (peg_place){r->source, offset}, "%s", message);
 }
 
-static const char *hint_for(uint32_t code) {
-  switch (code) {
-  case '#':
-  case '/': return "; JSON has no comments";
-  case '\'': return "; JSON's strings take double quotes";
-  case 0x2018:
-  case 0x2019:
-  case 0x201C:
-  case 0x201D: return ", a typographic quote";
-  case 0xA0: return ", a no-break space";
-  default: return "";
-  }
-}
-
 static noreturn void fail_expecting(const reader *r, const char *what) {
-  char buffer[PEG_SHOWN_SIZE];
-  const char *found = "the end of the grammar", *hint = "";
-  if (peek(r) != END) {
-    peg_char next = peg_utf8_decode(r->text.bytes + r->at, r->text.length - r->at);
-    peg_value shown = {PEG_VALUE_STRING, .string = {r->text.bytes + r->at, next.length}};
-    found = peg_value_show(&shown, buffer).bytes;
-    hint = hint_for(next.code);
+  peg_place here = {r->source, r->at};
+  peg_trap *trap = r->arena->trap;
+  if (peek(r) == END) {
+    peg_raise(trap, PEG_BAD_GRAMMAR, here, "expected %s, found the end of the grammar", what);
   }
-  fail_at(r, r->at, peg_arena_format(r->arena, "expected %s, found %s%s", what, found, hint).bytes);
+  peg_character_name found = peg_name_character(r->text, PEG_UTF8, r->at);
+  if (peek(r) == '#' || peek(r) == '/') found.remark = "JSON has no comments";
+  if (peek(r) == '\'') found.remark = "JSON's strings take double quotes";
+  const char *note = found.remark ? peg_arena_format(r->arena, " (%s)", found.remark).bytes : "";
+  peg_raise(trap, PEG_BAD_GRAMMAR, here, "expected %s, found %s%s", what, found.quoted, note);
 }
 
 // ---- Numbers -----------------------------------------------------------------------------------
