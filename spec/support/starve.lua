@@ -1,0 +1,119 @@
+-- Tasks that use the whole module, and a way to refuse each of their allocations in turn. This runs
+-- in a state made by scarcity.c.
+local peg = require "peg"
+
+local starve = {}
+
+-- One language in every notation: lists, in parentheses, of numbers and lists.
+starve.grammars = {
+  pest = [[
+    list = { PUSH("(") ~ (#item = (list | number))* ~ ")" ~ DROP }
+    number = @{ DECIMAL_NUMBER{1,20} }
+    WHITESPACE = _{ " " }
+  ]],
+  ford = [[
+    list <- '(' items? ')'
+    items <- items ' ' (list / number) / list / number
+    number <- [0-9]+ 'é'i?
+  ]],
+  pegged = [[
+    Lists:
+    list < '(' %Many(list | number) ')'
+    Many(item) <- item*
+    number <~ digit+
+  ]],
+  crlf = [[{"kind": "grammar", "rules": {
+    "list": {"kind": "sequence", "of": [{"kind": "terminal", "value": 40},
+      {"kind": "star", "expr": {"kind": "alternative", "of": [{"kind": "rule", "name": "list"},
+        {"kind": "rule", "name": "number"}, {"kind": "terminal", "value": 32}]}},
+      {"kind": "terminal", "value": 41}]},
+    "number": {"kind": "plus", "expr": {"kind": "range", "from": 48, "to": 57}}}}]],
+  abnf = [[
+    list = "(" *SP *(item *SP) ")"
+    item = list / number
+    number = 1*DIGIT
+  ]],
+}
+
+local SUBJECT = "(1 (22 333) " .. ("("):rep(40) .. "4" .. (")"):rep(40) .. ")"
+
+-- Raises the error of a call that returned one, unless it is the mismatch that was asked for.
+local function must(result, err)
+  if not result and err and err.kind ~= "mismatch" then error(err) end
+  return result or err
+end
+
+-- Each task takes a function that compiles the grammar, and gives a string that sums up its work.
+starve.tasks = {}
+
+function starve.tasks.compile(compile) return table.concat(compile().rules, " ") end
+
+function starve.tasks.match(compile)
+  local g = compile()
+  return must(g:parse(SUBJECT)).text .. must(g:scan(SUBJECT)) .. tostring(must(g:accepts(SUBJECT)))
+end
+
+function starve.tasks.error(compile)
+  local err = must(compile():parse "(1 (2 x))")
+  return tostring(err) .. table.concat(err.expected)
+end
+
+function starve.tasks.walk(compile)
+  local m, seen = must(compile():parse "(1 (22 333) ())"), {}
+  m:walk({ enter = function(node) seen[#seen + 1] = node.rule .. node.line .. node.column end })
+  local last = m:all("number")[3]
+  return table.concat(seen) .. last.parent.text .. #m:totable() .. m:tojson() .. tostring(m)
+end
+
+function starve.tasks.eval(compile)
+  local m = must(compile():parse(SUBJECT))
+  local value = m:eval({ list = peg.as.list(), number = function(n) return tonumber(n.text) end })
+  return table.concat(value[2], " ")
+end
+
+function starve.tasks.search(compile)
+  local g, found = compile(), {}
+  for m in g:gmatch("a (1) b 22 (3", "number") do
+    found[#found + 1] = m.text
+  end
+  return table.concat(found, " ") .. g:gsub("a (1) b (2 (3))", function(m) return m.start end)
+end
+
+function starve.tasks.apply(compile)
+  local g = compile()
+  return #g:apply("(1)x").remainder .. " " .. must(g:match({ 40, 49, 41, true })).stop
+end
+
+local function is_lack_of_memory(err)
+  if peg.type(err) == "error" then return err.kind == "limit" end
+  return type(err) == "string" and err:find "not enough memory" ~= nil
+end
+
+-- Lua asks a second time after a full collection, so a fault takes two refusals. With more, the
+-- cleaning up gets no memory either.
+local REFUSALS = { 2, math.maxinteger }
+
+-- A refusal must give a plain error or, where the memory was not needed, the usual result. The
+-- grammar that met it must work afterwards.
+function starve.each_allocation(ration, task, source, options)
+  local grammar
+  local function compile()
+    grammar = grammar or peg.compile(source, options)
+    return grammar
+  end
+  local function work() return starve.tasks[task](compile) end
+  local usual, faults = work(), 0
+  for n = 1, math.maxinteger do
+    for _, refusals in ipairs(REFUSALS) do
+      grammar = task ~= "compile" and peg.compile(source, options) or nil
+      local refused, ok, result = ration(n, refusals, work)
+      local is_right = ok and result == usual or not ok and refused and is_lack_of_memory(result)
+      assert(is_right, ("refusing allocation %d gave: %s"):format(n, result))
+      if not refused then return assert(faults > 0, "no refusal caused an error") end
+      assert(work() == usual, ("refusing allocation %d spoiled the grammar"):format(n))
+      faults = faults + (ok and 0 or 1)
+    end
+  end
+end
+
+return starve
