@@ -4,6 +4,7 @@ BUILD ?= build
 CFLAGS ?= -O2 -g
 LUA ?= lua5.4
 FUZZ_SECONDS ?= 30
+FUZZERS ?= match pest ford pegged crlf abnf detect
 
 # `make setup test` installs these tools first, so they are looked up only as a recipe runs.
 LUA_CFLAGS ?= $(shell pkg-config --cflags lua5.4 2>/dev/null || pkg-config --cflags lua)
@@ -22,18 +23,20 @@ endif
 
 SOURCES := $(wildcard csrc/*.c csrc/*/*.c)
 OBJECTS := $(SOURCES:csrc/%.c=$(BUILD)/obj/%.o)
+CORE_OBJECTS := $(filter-out $(BUILD)/obj/binding/%,$(OBJECTS))
 MODULE := $(BUILD)/peg/core.so
 SPEC_MODULES := $(patsubst %.c,$(BUILD)/%.so,$(wildcard spec/support/*.c))
 C_FILES := $(wildcard csrc/*.[ch] csrc/*/*.[ch] spec/*/*.[ch])
+ROCKSPEC := $(wildcard rockspec/*.rockspec)
 LUA_FOLDERS := $(wildcard lua spec examples scripts)
 
-export LUA
+export BUILD LUA
 export LUA_PATH := lua/?.lua;lua/?/init.lua;;
 export LUA_CPATH := $(BUILD)/?.so;;
 # Lua would take these in preference to the two above.
 unexport LUA_PATH_5_4 LUA_CPATH_5_4
 
-.PHONY: all help setup demo repl test sanitize fuzz run-fuzzers bench lint format rockspec clean
+.PHONY: all help setup demo repl test sanitize fuzz run-fuzzers bench lint format rockspec rock clean
 .DELETE_ON_ERROR:
 
 all: $(MODULE) ## build the C module, in the folder BUILD
@@ -42,7 +45,7 @@ help: ## list these targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-9s %s\n", $$1, $$2 }' Makefile
 
 setup: ## install the missing system packages, with those for the targets named beside it
-	@sh scripts/setup.sh $(filter bench fuzz lint format rockspec,$(MAKECMDGOALS))
+	@sh scripts/setup.sh $(filter bench fuzz lint format rock,$(MAKECMDGOALS))
 
 demo: $(MODULE) ## parse a file and print its tree (GRAMMAR= and INPUT= choose others)
 	@$(LUA) examples/demo.lua "$(GRAMMAR)" "$(INPUT)"
@@ -77,10 +80,15 @@ format: | $(AFTER_SETUP) ## format the C and Lua source
 	stylua $(LUA_FOLDERS)
 
 rockspec: | $(AFTER_SETUP) ## bring the rockspec's lists of files up to date
-	$(LUA) scripts/rockspec.lua
+	$(LUA) scripts/rockspec.lua $(ROCKSPEC)
 
-clean: ## remove all that was built
-	rm -rf $(BUILD)
+rock: | $(AFTER_SETUP) ## pack the last commit as a source rock, in the folder BUILD
+	@mkdir -p $(BUILD)
+	sed 's|url = ".*"|url = "git+file://$(CURDIR)"|' $(ROCKSPEC) > $(BUILD)/$(notdir $(ROCKSPEC))
+	cd $(BUILD) && luarocks --lua-version=5.4 pack $(notdir $(ROCKSPEC))
+
+clean: ## remove all that make and `luarocks make` built
+	rm -rf $(BUILD) peg $(SOURCES:.c=.o)
 
 $(MODULE): $(OBJECTS)
 	@mkdir -p $(@D)
@@ -94,5 +102,24 @@ $(BUILD)/obj/%.o: csrc/%.c | $(AFTER_SETUP)
 $(BUILD)/spec/%.so: spec/%.c | $(AFTER_SETUP)
 	@mkdir -p $(@D)
 	$(CC) $(SHARED) $(C_OPTIONS) -fPIC $(CFLAGS) $(LDFLAGS) -o $@ $<
+
+# A find is saved in $(BUILD)/finds. To see it again: FUZZ_SHOW=1 build/fuzz/fuzz-TARGET FILE
+run-fuzzers: $(FUZZERS:%=$(BUILD)/fuzz-%)
+	mkdir -p $(BUILD)/finds $(FUZZERS:%=$(BUILD)/corpus/%)
+	for target in $(FUZZERS); do \
+	  $(LUA) spec/fuzz/seeds.lua $$target $(BUILD)/corpus/$$target && \
+	  $(BUILD)/fuzz-$$target $(BUILD)/corpus/$$target -artifact_prefix=$(BUILD)/finds/$$target- \
+	    -max_total_time=$(FUZZ_SECONDS) -max_len=4096 -timeout=20 -verbosity=0 \
+	    -print_final_stats=1 $(FUZZ_OPTIONS) || exit; \
+	done
+
+FUZZ_HARNESS := spec/fuzz/harness.c spec/fuzz/harness.h $(CORE_OBJECTS)
+LINK_FUZZER = $(CC) $(C_OPTIONS) $(CFLAGS) -fsanitize=fuzzer -o $@ $(filter-out %.h,$^) $(LIBRARIES)
+
+$(BUILD)/fuzz-match: spec/fuzz/match.c $(FUZZ_HARNESS)
+	@$(LINK_FUZZER)
+
+$(BUILD)/fuzz-%: spec/fuzz/reader.c $(FUZZ_HARNESS)
+	@$(LINK_FUZZER) -DFUZZ_NOTATION=PEG_NOTATION_$$(echo $* | tr a-z A-Z)
 
 -include $(OBJECTS:.o=.d)

@@ -5,11 +5,11 @@ set -eu
 packages() {
   case $1 in
     base) echo gcc libc6-dev pkgconf lua5.4 liblua5.4-dev libutf8proc-dev lua-busted ;;
-    bench) echo lua-lpeg lua-cjson lua-penlight iso-codes ieee-data unicode-data \
+    bench) echo lua-lpeg lua-cjson lua-penlight iso-codes ieee-data unicode-data perl-doc \
       librust-pest-derive-dev ;;
     fuzz) echo clang libclang-rt-dev ;;
     lint | format) echo clang clang-format clang-tidy lua-check ;;
-    rockspec) echo luarocks git zip unzip ;;
+    rock) echo luarocks git zip unzip ;;
     *) echo "setup: no group of packages is named '$1'" >&2 && exit 2 ;;
   esac
 }
