@@ -22,8 +22,8 @@ do
   text = file:read "a"
 end
 
-local before, between, after =
-  text:match '^(.-\n  modules = {\n).-(    %["peg%.core"%] = {\n      sources = {\n).-(      },\n.*)$'
+local CORE = '    %["peg%.core"%] = {\n      sources = {\n'
+local before, between, after = text:match("^(.-\n  modules = {\n).-(" .. CORE .. ").-(      },.*)$")
 assert(before, "the lists are not laid out as expected")
 
 local file <close> = assert(io.open(path, "w"))
