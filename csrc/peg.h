@@ -476,6 +476,7 @@ void peg_excerpt_at(peg_string text, peg_encoding encoding, uint32_t offset, peg
 // The character at an offset below the text's length, as messages show it.
 typedef struct {
   char quoted[16];    // ends with a zero
+  uint32_t length;    // in the text
   const char *remark; // what it is, if it is invisible or easily taken for another; or NULL
 } peg_character_name;
 

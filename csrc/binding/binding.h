@@ -12,7 +12,7 @@
 
 #include "peg.h"
 
-// ---- Types -------------------------------------------------------------------------------------
+// ---- Types (types.c) ---------------------------------------------------------------------------
 
 // Each userdata starts with the address of its type's name, which is quicker to test than a
 // metatable is.
@@ -23,7 +23,11 @@ static inline void *peg_lua_test(lua_State *L, int index, const char *type) {
   return block && lua_rawlen(L, index) >= sizeof *block && *block == type ? block : NULL;
 }
 
+// As lua_error and luaL_typeerror, for a compiler that should know that they do not return.
+noreturn void peg_lua_throw(lua_State *L);
 noreturn void peg_lua_type_error(lua_State *L, int arg, const char *expected);
+noreturn void peg_lua_raise_finalized(lua_State *L, const char *what);
+noreturn void peg_lua_raise_out_of_memory(lua_State *L);
 
 static inline void *peg_lua_check(lua_State *L, int arg, const char *type) {
   void *block = peg_lua_test(L, arg, type);
@@ -33,6 +37,8 @@ static inline void *peg_lua_check(lua_State *L, int arg, const char *type) {
 
 // Pushes the metatable of an immutable type, kept in the registry under the address `type`.
 void peg_lua_new_type(lua_State *L, const char *type);
+// Pushes the metatable of a private type that only needs finalizing.
+void peg_lua_push_finalizer(lua_State *L, const char *type, lua_CFunction finalize);
 // Pushes a copy of the table at `index`.
 void peg_lua_copy_table(lua_State *L, int index);
 
@@ -45,6 +51,17 @@ static inline peg_string peg_lua_to_string(lua_State *L, int index) {
 static inline const char *peg_lua_push_string(lua_State *L, peg_string string) {
   return lua_pushlstring(L, string.bytes, string.length);
 }
+
+// Sets a field of the table on top of the stack.
+static inline void peg_lua_set_integer(lua_State *L, const char *field, lua_Integer value) {
+  lua_pushinteger(L, value);
+  lua_setfield(L, -2, field);
+}
+
+// Unlike luaL_checklstring, this takes no number for a string.
+peg_string peg_lua_check_string(lua_State *L, int arg);
+// Pushes the start of a text in quotes, with escapes, as messages show it.
+const char *peg_lua_push_quoted(lua_State *L, peg_string text);
 
 // ---- The module's state (state.c) --------------------------------------------------------------
 
@@ -73,9 +90,8 @@ static inline void peg_lua_watch_hook(peg_lua_state *state) {
 // Whether Ctrl-C has been pressed since then.
 bool peg_lua_interrupted(void *state);
 noreturn void peg_lua_raise_interrupt(lua_State *L, peg_lua_state *state);
-noreturn void peg_lua_raise_out_of_memory(lua_State *L);
 
-// ---- Grammars (grammar.c, compile.c) -----------------------------------------------------------
+// ---- Grammars (grammar.c, compile.c, rule.c) ---------------------------------------------------
 
 typedef struct {
   const char *type;
@@ -90,16 +106,21 @@ enum {
   PEG_LUA_GRAMMAR_NAME = 1, // what messages call its source
   PEG_LUA_GRAMMAR_RULES,    // rule arguments met so far, each with its index or derived grammar
   PEG_LUA_GRAMMAR_MATCHES,  // the metatable of its matches, which keeps it alive for them
-  PEG_LUA_GRAMMAR_ARRAYS,   // whatever matching arrays keeps between calls
-  PEG_LUA_GRAMMAR_VALUES = PEG_LUA_GRAMMAR_ARRAYS,
+  PEG_LUA_GRAMMAR_VALUES = PEG_LUA_GRAMMAR_MATCHES,
 };
-
-noreturn void peg_lua_raise_finalized(lua_State *L, const char *what);
 
 static inline peg_grammar *peg_lua_core(lua_State *L, const peg_lua_grammar *grammar) {
   if (!grammar->core) peg_lua_raise_finalized(L, "grammar");
   return grammar->core;
 }
+
+static inline const peg_model *peg_lua_model(lua_State *L, const peg_lua_grammar *grammar) {
+  return peg_grammar_model(peg_lua_core(L, grammar));
+}
+
+// The names of the options' values, in the order of their enums; that of the notations starts at
+// PEG_NOTATION_PEST. Each list ends with NULL.
+extern const char *const peg_lua_notations[], *const peg_lua_engines[];
 
 // Pushes a grammar without a core, for the caller to fill in. It takes the name at `name`.
 peg_lua_grammar *peg_lua_push_grammar(lua_State *L, int name);
@@ -107,8 +128,13 @@ peg_lua_grammar *peg_lua_push_grammar(lua_State *L, int name);
 // The rule that argument `arg` asks of the grammar at index 1, checked as an entry. For an
 // expression, the grammar derived from it takes that place on the stack and in `*grammar`.
 uint32_t peg_lua_check_rule(lua_State *L, peg_lua_grammar **grammar, int arg);
-// The symbol of the rule named by the string at `index`. Blames argument `arg` if there is none.
-uint32_t peg_lua_check_name(lua_State *L, const peg_lua_grammar *grammar, int index, int arg);
+// The symbol of the rule that the value at `index` names. Where it names none, this pushes a
+// message that says so and returns PEG_NONE.
+uint32_t peg_lua_find_name(lua_State *L, const peg_lua_grammar *grammar, int index);
+// Raises a fault that the core found in the grammar at index 1, or in `added`, a source that was
+// being added to it and that messages call `added_name`.
+noreturn void peg_lua_raise_in_grammar(lua_State *L, const peg_error *error, peg_string added,
+                                       const char *added_name);
 
 // ---- Attempts (attempt.c) ----------------------------------------------------------------------
 
@@ -130,19 +156,27 @@ typedef struct {
 // the request's `output` and `whole`. It may push values.
 void peg_lua_check_attempt(lua_State *L, peg_lua_attempt *attempt, int rule_arg, int init_arg);
 // Runs it on the shared matcher. Call peg_lua_release when done with the result.
-peg_status peg_lua_run(const peg_lua_attempt *attempt, peg_result *result);
+peg_status peg_lua_run(lua_State *L, const peg_lua_attempt *attempt, peg_result *result);
 void peg_lua_release(const peg_lua_attempt *attempt);
 
 // The number of bytes or elements before an offset in the request's subject.
 static inline uint32_t peg_lua_position(const peg_lua_attempt *attempt, uint32_t offset) {
-  return attempt->unit > 1 ? offset / attempt->unit : offset;
+  return attempt->unit ? (uint32_t)attempt->skipped + offset / attempt->unit : offset;
 }
+
+// ---- Files (file.c) ----------------------------------------------------------------------------
+
+// Pushes the text of the file that argument `arg` names, decoded unless the encoding is PEG_BYTES.
+// When that fails it pushes an error named by the string at `name` instead, and returns false.
+bool peg_lua_push_file(lua_State *L, int arg, int name, peg_encoding encoding, size_t max_size);
 
 // ---- Errors (error.c, failure.c) ---------------------------------------------------------------
 
 // Pushes an error of that kind, with the message that it pops, and above it the table of its
-// fields, for the caller to add to and pop.
+// fields, for the caller to add to.
 void peg_lua_push_error(lua_State *L, const char *kind);
+// Replaces the error and the table with the error alone, named by the string at `name` if not 0.
+void peg_lua_finish_error(lua_State *L, int name);
 // Adds the place of `offset` in `text` to the table of fields on top of the stack.
 void peg_lua_set_place(lua_State *L, peg_string text, peg_encoding encoding, uint32_t offset);
 // Raises what the core said of a grammar. `name` is the index of what messages call `text`, the
@@ -152,6 +186,8 @@ noreturn void peg_lua_raise_grammar_error(lua_State *L, const peg_error *error, 
 // Pushes the error for an attempt that did not give PEG_OK. It raises instead when memory ran out
 // or Ctrl-C was pressed.
 void peg_lua_push_failure(lua_State *L, const peg_lua_attempt *attempt, peg_status status);
+// Pushes nil and that error, and returns 2.
+int peg_lua_return_failure(lua_State *L, const peg_lua_attempt *attempt, peg_status status);
 
 // ---- The module (module.c) ---------------------------------------------------------------------
 

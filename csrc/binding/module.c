@@ -1,0 +1,54 @@
+// Builds peg.core, the private module that lua/peg/init.lua wraps.
+#include <string.h>
+
+#include "binding/array.h"
+#include "binding/value.h"
+
+#if defined(_WIN32)
+#define PEG_EXPORT __declspec(dllexport)
+#elif defined(__GNUC__)
+#define PEG_EXPORT __attribute__((visibility("default")))
+#else
+#define PEG_EXPORT
+#endif
+
+void peg_lua_add_functions(lua_State *L, const char *table, const luaL_Reg *functions) {
+  luaL_getsubtable(L, -1, table);
+  luaL_setfuncs(L, functions, 0);
+  lua_pop(L, 1);
+}
+
+static int type_of(lua_State *L) {
+  static const char *const types[] = {peg_lua_grammar_type, peg_lua_match_type, peg_lua_error_type};
+  lua_settop(L, 1);
+  lua_pushnil(L);
+  for (size_t i = 0; i < sizeof types / sizeof types[0]; i++)
+    if (peg_lua_test(L, 1, types[i])) lua_pushstring(L, types[i] + strlen("peg."));
+  return 1;
+}
+
+static int quote(lua_State *L) {
+  peg_lua_push_quoted(L, peg_lua_check_string(L, 1));
+  return 1;
+}
+
+PEG_EXPORT int luaopen_peg_core(lua_State *L);
+
+int luaopen_peg_core(lua_State *L) {
+  static const luaL_Reg functions[] = {{"type", type_of}, {"quote", quote}, {NULL, NULL}};
+  luaL_newlib(L, functions);
+  lua_pushstring(L, peg_unicode_version());
+  lua_setfield(L, -2, "unicode_version");
+  peg_lua_open_state(L);
+  peg_lua_open_errors(L);
+  peg_lua_open_grammars(L);
+  peg_lua_open_compile(L);
+  peg_lua_open_attempts(L);
+  peg_lua_open_matches(L);
+  peg_lua_open_elaboration(L);
+  peg_lua_open_export(L);
+  peg_lua_open_search(L);
+  peg_lua_open_values(L);
+  peg_lua_open_apply(L);
+  return 1;
+}

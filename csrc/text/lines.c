@@ -1,0 +1,72 @@
+// Lines and columns of offsets, with an index for texts that are asked about often.
+#include <string.h>
+
+#include "text/utf8.h"
+
+enum { STRIDE = 256 }; // bytes between the index's marks
+
+struct peg_lines {
+  peg_string text;
+  peg_encoding encoding;
+  uint32_t mark_count;
+  peg_location last;    // the previous answer, which the next question usually follows closely
+  peg_location marks[]; // the first character at or after each multiple of STRIDE
+};
+
+static const peg_location beginning = {0, 1, 1};
+
+// Whether eight bytes are all ASCII above CR, and so are one column each.
+static bool is_plain_word(const char *bytes) {
+  const uint64_t ones = 0x0101010101010101U;
+  uint64_t word;
+  memcpy(&word, bytes, sizeof word);
+  return ((word | (word - ones * ('\r' + 1))) & ones * 0x80) == 0;
+}
+
+static peg_location pass_character(peg_string text, peg_encoding encoding, peg_location at) {
+  const char *here = text.bytes + at.offset;
+  size_t left = text.length - at.offset;
+  bool ends_line = here[0] == '\n' || (here[0] == '\r' && (left == 1 || here[1] != '\n'));
+  if (ends_line) return (peg_location){at.offset + 1, at.line + 1, 1};
+  return (peg_location){at.offset + peg_char_at(encoding, here, left).length, at.line,
+                        at.column + 1};
+}
+
+// Moves on to the first character at or after `offset`.
+static peg_location advance(peg_string text, peg_encoding encoding, peg_location at,
+                            uint32_t offset) {
+  while (at.offset < offset) {
+    if (offset - at.offset >= 8 && is_plain_word(text.bytes + at.offset)) {
+      at.offset += 8;
+      at.column += 8;
+    } else {
+      at = pass_character(text, encoding, at);
+    }
+  }
+  return at;
+}
+
+peg_location peg_locate(peg_string text, peg_encoding encoding, uint32_t offset) {
+  return advance(text, encoding, beginning, offset);
+}
+
+size_t peg_lines_size(size_t text_length) {
+  return sizeof(peg_lines) + (text_length / STRIDE + 1) * sizeof(peg_location);
+}
+
+void peg_lines_init(peg_lines *lines, peg_string text, peg_encoding encoding) {
+  lines->text = text;
+  lines->encoding = encoding;
+  lines->mark_count = 1;
+  lines->last = lines->marks[0] = beginning;
+}
+
+peg_location peg_lines_locate(peg_lines *lines, uint32_t offset) {
+  uint32_t mark = offset / STRIDE;
+  for (uint32_t i = lines->mark_count; i <= mark; i = ++lines->mark_count)
+    lines->marks[i] = advance(lines->text, lines->encoding, lines->marks[i - 1], i * STRIDE);
+  peg_location from = lines->marks[mark];
+  if (lines->last.offset > from.offset && lines->last.offset <= offset) from = lines->last;
+  lines->last = advance(lines->text, lines->encoding, from, offset);
+  return lines->last;
+}

@@ -1,0 +1,81 @@
+-- Parsing expression grammars: the public face of the C module peg.core.
+local core = require "peg.core"
+require "peg.match"
+
+---@class peg.Options
+---@field notation? "pest"|"ford"|"pegged"|"crlf"|"abnf"
+---@field start? string the default rule
+---@field name? string what messages call the source
+---@field keep? string[] the only rules that make nodes
+---@field encoding? "utf8"|"bytes"
+---@field engine? "auto"|"vm"|"native"
+---@field spacing? boolean skip blanks between the members of every sequence
+---@field max_memory? number bytes for one attempt
+---@field timeout? number CPU seconds for one attempt
+
+---@class peg.Error
+---@field kind "grammar"|"mismatch"|"encoding"|"file"|"limit"
+---@field message string
+---@field name string?
+---@field position integer?
+---@field line integer?
+---@field column integer?
+---@field expected string[]?
+---@field found string?
+---@field rule string?
+---@field incomplete boolean?
+
+---@alias peg.Subject string|any[]
+---@alias peg.Replacement string|fun(m: peg.Match): (string|number|false|nil)
+
+---@class peg.Grammar
+---@field rules string[]
+---@field start string
+---@field notation string
+---@field engine string
+---@field match fun(self, s: peg.Subject, rule?: string, init?: integer): peg.Match?, peg.Error?
+---@field parse fun(self, s: peg.Subject, rule?: string): peg.Match?, peg.Error?
+---@field parse_file fun(self, path: string, rule?: string): peg.Match?, peg.Error?
+---@field scan fun(self, s: peg.Subject, rule?: string, init?: integer): integer?, peg.Error?
+---@field accepts fun(self, s: peg.Subject, rule?: string): boolean?, peg.Error?
+---@field find fun(self, s: peg.Subject, rule?: string, init?: integer): peg.Match?, peg.Error?
+---@field gmatch fun(self, s: peg.Subject, rule?: string, init?: integer): fun(): peg.Match?
+---@field gsub fun(self, s: string, r: peg.Replacement, rule?: string, n?: integer): string, integer
+---@field extend fun(self, source: string|table): peg.Grammar
+
+-- The methods for exploring a grammar, each with the module that is loaded on its first use.
+local EXPLORERS = {
+  format = "peg.explore.format",
+  totable = "peg.explore.format",
+  trace = "peg.explore.trace",
+  profile = "peg.explore.trace",
+  examples = "peg.explore.examples",
+  diagram = "peg.explore.diagram",
+}
+
+setmetatable(core.grammar_methods, {
+  __index = function(_, name) return EXPLORERS[name] and require(EXPLORERS[name])[name] end,
+})
+
+function core.grammar_fields.warnings(grammar)
+  return require("peg.explore.warnings").warnings(grammar)
+end
+
+local peg = {
+  version = "0.1.0",
+  ---@type string
+  unicode_version = core.unicode_version,
+  ---@type fun(source: string|table, options?: peg.Options): peg.Grammar
+  compile = core.compile,
+  ---@type fun(path: string, options?: peg.Options): peg.Grammar
+  load = core.load,
+  ---@type fun(value: any): ("grammar"|"match"|"error")?
+  type = core.type,
+  null = core.null,
+}
+
+---Prints a screenful on the module, or on one name.
+---@param name? string
+function peg.help(name) return require("peg.explore.help").help(name) end
+
+return peg
