@@ -48,6 +48,8 @@ int luaopen_peg_core(lua_State *L) {
   peg_lua_open_elaboration(L);
   peg_lua_open_export(L);
   peg_lua_open_search(L);
+  peg_lua_open_actions(L);
+  peg_lua_open_eval(L);
   peg_lua_open_values(L);
   peg_lua_open_apply(L);
   return 1;

@@ -72,6 +72,7 @@ local peg = {
   ---@type fun(value: any): ("grammar"|"match"|"error")?
   type = core.type,
   null = core.null,
+  as = require "peg.as",
 }
 
 ---Prints a screenful on the module, or on one name.

@@ -1,0 +1,89 @@
+-- peg.as: makes the actions that m:eval runs in C, after checking their arguments.
+local arguments = require "peg.arguments"
+local core = require "peg.core"
+
+---@class peg.Action
+
+local as = {}
+
+---@param kind string
+---@param f any
+---@return function?
+local function check_optional_function(kind, f)
+  if f == nil or type(f) == "function" then return f end
+  arguments.refuse(1, kind, arguments.expected("function", f), 1)
+end
+
+---The node's text, or what `f` makes of it.
+---@param f? fun(text: string): ...
+---@return peg.Action
+function as.text(f) return core.action("text", check_optional_function("text", f)) end
+
+---The node's text, as `tonumber` reads it.
+---@param extra nil
+---@return peg.Action
+function as.number(extra)
+  if extra ~= nil then arguments.refuse(1, "number", arguments.expected("no value", extra)) end
+  return core.action "number"
+end
+
+---@param value any
+---@return peg.Action
+function as.const(value) return core.action("const", value) end
+
+---The children's values as one array, or what `f` makes of that.
+---@param f? fun(array: any[]): ...
+---@return peg.Action
+function as.list(f) return core.action("list", check_optional_function("list", f)) end
+
+---The children's values, taken in pairs, as one table, or what `f` makes of that.
+---@param f? fun(map: table): ...
+---@return peg.Action
+function as.map(f) return core.action("map", check_optional_function("map", f)) end
+
+-- A rule may have each of these roles once.
+local ROLES = { left = "infix", right = "infix", prefix = "prefix", postfix = "postfix" }
+
+---Adds a level's operators to the array that peg.core takes.
+---@param operators any[]
+---@param taken table<string, true> the roles of the rules so far
+---@param number integer
+---@param level any
+---@return string? complaint
+local function add_level(operators, taken, number, level)
+  if type(level) ~= "table" then return arguments.expected("table", level) end
+  local role = ROLES[level[1]]
+  if not role then return 'it must start with "left", "right", "prefix" or "postfix"' end
+  for rule, f in pairs(level) do
+    if type(rule) == "string" then
+      if type(f) ~= "function" then return rule .. ": " .. arguments.expected("function", f) end
+      if taken[role .. " " .. rule] then return ("'%s' is %s twice"):format(rule, role) end
+      taken[role .. " " .. rule] = true
+      table.move({ rule, level[1], number, f }, 1, 4, #operators + 1, operators)
+    elseif rule ~= 1 then
+      return "each operator must be written as rule = function"
+    end
+  end
+end
+
+---@alias peg.Level { [1]: "left"|"right"|"prefix"|"postfix", [string]: function }
+
+---The children folded by precedence.
+---@param levels peg.Level[] from the loosest to the tightest
+---@return peg.Action
+function as.operators(levels)
+  if type(levels) ~= "table" then
+    arguments.refuse(1, "operators", arguments.expected("table", levels))
+  end
+  local operators, taken = {}, {}
+  for number, level in pairs(levels) do
+    local complaint = math.type(number) ~= "integer" and "the levels must form an array"
+      or add_level(operators, taken, number, level)
+    if complaint then
+      arguments.refuse(1, "operators", ("level %s: %s"):format(tostring(number), complaint))
+    end
+  end
+  return core.action("operators", operators)
+end
+
+return as
