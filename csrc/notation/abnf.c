@@ -1,0 +1,357 @@
+// Reads ABNF: RFC 5234, with the case-sensitive strings of RFC 7405.
+#include "notation/abnf_layout.h"
+#include "notation/notation.h"
+#include "text/charset.h"
+#include "text/utf8.h"
+
+static const struct {
+  const char *name, *body;
+} core_rules[] = {
+    {"ALPHA", "%x41-5A / %x61-7A"},
+    {"BIT", "%x30-31"},
+    {"CHAR", "%x01-7F"},
+    {"CR", "%x0D"},
+    {"CRLF", "CR LF"},
+    {"CTL", "%x00-1F / %x7F"},
+    {"DIGIT", "%x30-39"},
+    {"DQUOTE", "%x22"},
+    {"HEXDIG", "DIGIT / %x41-46 / %x61-66"},
+    {"HTAB", "%x09"},
+    {"LF", "%x0A"},
+    {"LWSP", "*(WSP / CRLF WSP)"},
+    {"OCTET", "%x00-FF"},
+    {"SP", "%x20"},
+    {"VCHAR", "%x21-7E"},
+    {"WSP", "SP / HTAB"},
+};
+
+// What people bring from other notations, by the text that gives it away.
+static const struct {
+  const char *text, *advice;
+} slips[] = {
+    {"|", "ABNF separates alternatives with \"/\", not \"|\""},
+    {":=", "ABNF defines a rule with \"=\", not \":=\""},
+    {"::=", "ABNF defines a rule with \"=\", not \"::=\""},
+    {"<-", "ABNF defines a rule with \"=\", not \"<-\""},
+    {"'", "ABNF puts strings in double quotes"},
+    {"_", "a name in ABNF has letters, digits and hyphens, but no \"_\""},
+    {"+", "ABNF writes one or more as 1*element"},
+    {"?", "ABNF writes an option as [element]"},
+    {"#", "\"#\" is HTTP's extension of ABNF; write a list as element *(OWS \",\" OWS element)"},
+};
+
+typedef struct {
+  peg_builder *b;
+  peg_scanner s;
+  uint32_t indentation;                    // of the rule being read
+  PEG_LIST(peg_exprs) alternatives;        // for each rule, since "=/" may add more
+  uint32_t core[PEG_COUNT_OF(core_rules)]; // the index of each that is in use, plus one
+} reader;
+
+// Moves to the rule's next token, if it has one.
+static bool more(reader *r) {
+  return peg_abnf_continues(&r->s, r->indentation);
+}
+
+static bool take(reader *r, const char *token) {
+  return more(r) && peg_scan_take(&r->s, token);
+}
+
+static peg_string text_since(const reader *r, peg_place start) {
+  return (peg_string){r->s.text + start.offset, r->s.at - start.offset};
+}
+
+static noreturn void reject_next(reader *r, const char *expected) {
+  if (!more(r))
+    PEG_REJECT(r->b, peg_scan_place(&r->s), "expected %s, found the end of the rule", expected);
+  for (size_t i = 0; i < PEG_COUNT_OF(slips); i++)
+    if (peg_scan_sees(&r->s, slips[i].text))
+      PEG_REJECT(r->b, peg_scan_place(&r->s), "%s", slips[i].advice);
+  peg_scan_expected(&r->s, expected);
+}
+
+// ---- Terminals ---------------------------------------------------------------------------------
+
+// The scanner is at the opening quote.
+static peg_expr *read_string(reader *r, peg_place place, bool fold) {
+  peg_scanner *s = &r->s;
+  peg_string text = {s->text + ++s->at, 0};
+  bool has_letter = false;
+  for (; !peg_scan_take(s, "\""); text.length++) {
+    if (peg_scan_done(s) || peg_scan_sees_any(s, "\r\n"))
+      PEG_REJECT(r->b, place, "this string has no closing quote");
+    peg_place at = peg_scan_place(s);
+    uint32_t code = peg_scan_char(s);
+    if (code < ' ' || code > '~')
+      PEG_REJECT(r->b, at, "a string in ABNF holds printable ASCII only; write %%x%02X outside it",
+                 (unsigned)code);
+    has_letter |= peg_is_alpha((char)code);
+  }
+  return peg_build_literal(r->b, place, text_since(r, place), text,
+                           fold && has_letter ? PEG_FOLD_ASCII : PEG_FOLD_NONE);
+}
+
+static uint32_t read_number(reader *r, unsigned base) {
+  peg_place place = peg_scan_place(&r->s);
+  uint64_t value;
+  if (peg_scan_digits(&r->s, base, UINT32_MAX, &value) == 0 ||
+      peg_is_name_part(peg_scan_peek(&r->s))) {
+    const char *digit = base == 10 ? "a decimal digit" : "a hexadecimal digit";
+    peg_scan_expected(&r->s, base == 2 ? "a binary digit" : digit);
+  }
+  if (value > PEG_MAX_SCALAR)
+    PEG_REJECT(r->b, place, "this value is above %%x10FFFF, the last code point");
+  return (uint32_t)value;
+}
+
+// A range may run over what cannot occur, but a single value like that is a mistake.
+static void check_value(reader *r, peg_place place, uint32_t code) {
+  if (r->b->model->encoding == PEG_BYTES && code > 0xFF)
+    PEG_REJECT(r->b, place, "%%x%X is not a byte, and the encoding is \"bytes\"", (unsigned)code);
+  if (!peg_is_scalar(code))
+    PEG_REJECT(r->b, place, "%%x%X is a surrogate, which UTF-8 cannot hold", (unsigned)code);
+}
+
+static peg_expr *read_series(reader *r, peg_place place, unsigned base, uint32_t code) {
+  peg_bytes text = {0};
+  for (;; code = read_number(r, base)) {
+    check_value(r, place, code);
+    peg_add_char(r->b, &text, (peg_written_char){code, true, place});
+    if (!peg_scan_take(&r->s, ".")) break;
+  }
+  return peg_build_literal(r->b, place, text_since(r, place), (peg_string){text.items, text.count},
+                           PEG_FOLD_NONE);
+}
+
+static peg_expr *read_range(reader *r, peg_place place, unsigned base, uint32_t first) {
+  uint32_t last = first;
+  if (peg_scan_take(&r->s, "-"))
+    last = read_number(r, base);
+  else
+    check_value(r, place, first);
+  if (last < first)
+    PEG_REJECT(r->b, place, "the range %s runs backwards", peg_show(r->b, text_since(r, place)));
+  return peg_build_set(r->b, place, text_since(r, place),
+                       peg_charset_range(r->b->arena, first, last));
+}
+
+static peg_expr *read_numeric(reader *r, peg_place place, unsigned base) {
+  uint32_t first = read_number(r, base);
+  peg_expr *expr = (peg_scan_sees(&r->s, ".") ? read_series : read_range)(r, place, base, first);
+  if (peg_scan_sees_any(&r->s, ".-"))
+    PEG_REJECT(r->b, peg_scan_place(&r->s), "a value is one range or one series, not a mixture");
+  return expr;
+}
+
+// The scanner is just after the percent sign.
+static peg_expr *read_prefixed(reader *r, peg_place place) {
+  peg_scanner *s = &r->s;
+  if (!peg_scan_sees_any(s, "bdxsiBDXSI")) peg_scan_expected(s, "b, d, x, s or i after \"%\"");
+  int letter = s->text[s->at++] | 0x20;
+  if (letter == 'b') return read_numeric(r, place, 2);
+  if (letter == 'd') return read_numeric(r, place, 10);
+  if (letter == 'x') return read_numeric(r, place, 16);
+  if (!peg_scan_sees(s, "\"")) peg_scan_expected(s, "a string in double quotes");
+  return read_string(r, place, letter == 'i');
+}
+
+// RFCs wrap long prose, so it may go on to a continuation line.
+static peg_expr *read_prose(reader *r, peg_place place) {
+  while (!peg_scan_take(&r->s, ">")) {
+    if (!peg_scan_done(&r->s) && !peg_scan_sees_any(&r->s, "\r\n"))
+      r->s.at++;
+    else if (!more(r))
+      PEG_REJECT(r->b, place, "this prose has no closing \">\"");
+  }
+  return peg_build_terminal(r->b, PEG_EXPR_PROSE, place, peg_scan_written(&r->s, place));
+}
+
+// ---- Expressions -------------------------------------------------------------------------------
+
+static peg_expr *read_alternation(reader *r);
+
+static peg_expr *read_bracketed(reader *r, peg_place place, bool optional) {
+  peg_builder_enter(r->b, place);
+  peg_expr *inner = read_alternation(r);
+  peg_builder_leave(r->b);
+  if (!take(r, optional ? "]" : ")")) reject_next(r, optional ? "\"]\"" : "\")\"");
+  return optional ? peg_build_unary(r->b, PEG_EXPR_OPTIONAL, place, inner) : inner;
+}
+
+static bool sees_element(const peg_scanner *s) {
+  return peg_is_alpha(peg_scan_peek(s)) || peg_scan_sees_any(s, "([\"%<");
+}
+
+static bool sees_count(const peg_scanner *s) {
+  return peg_scan_sees_any(s, "0123456789*");
+}
+
+static peg_expr *read_element(reader *r) {
+  peg_scanner *s = &r->s;
+  peg_place place = peg_scan_place(s);
+  if (peg_scan_take(s, "(")) return read_bracketed(r, place, false);
+  if (peg_scan_take(s, "[")) return read_bracketed(r, place, true);
+  if (peg_scan_take(s, "%")) return read_prefixed(r, place);
+  if (peg_scan_take(s, "<")) return read_prose(r, place);
+  if (peg_scan_sees(s, "\"")) return read_string(r, place, true);
+  return peg_build_call(r->b, place, peg_abnf_name(s));
+}
+
+static noreturn void reject_loose_count(reader *r, peg_place place) {
+  if (peg_scan_sees(&r->s, "#")) reject_next(r, "an element");
+  PEG_REJECT(r->b, place, "a count goes directly before what it repeats, as in *DIGIT or 2DIGIT");
+}
+
+static peg_expr *read_repetition(reader *r) {
+  peg_scanner *s = &r->s;
+  if (!more(r) || !(sees_element(s) || sees_count(s))) reject_next(r, "an element");
+  if (sees_element(s)) return read_element(r);
+  peg_place place = peg_scan_place(s);
+  uint64_t min, max;
+  if (!peg_scan_count(s, &min)) min = 0;
+  if (!peg_scan_take(s, "*"))
+    max = min;
+  else if (!peg_scan_count(s, &max))
+    max = PEG_UNBOUNDED;
+  if (max < min)
+    PEG_REJECT(r->b, place, "the count %s runs backwards", peg_show(r->b, text_since(r, place)));
+  if (!sees_element(s)) reject_loose_count(r, place);
+  return peg_build_repeat(r->b, place, read_element(r), min, max);
+}
+
+// Published grammars sometimes leave out the blank between two elements. Before a count that would
+// turn a regular expression's `a*b` into `a *b`.
+static peg_expr *read_concatenation(reader *r) {
+  peg_exprs members = {0};
+  do {
+    peg_expr *member = read_repetition(r);
+    PEG_PUSH(r->b->scratch, members, member);
+    if (sees_count(&r->s)) reject_loose_count(r, peg_scan_place(&r->s));
+  } while (more(r) && (sees_element(&r->s) || sees_count(&r->s)));
+  return peg_build_joined(r->b, PEG_EXPR_SEQUENCE, members);
+}
+
+static void read_alternatives(reader *r, peg_exprs *alternatives) {
+  do {
+    peg_expr *alternative = read_concatenation(r);
+    PEG_PUSH(r->b->scratch, *alternatives, alternative);
+  } while (take(r, "/"));
+}
+
+static peg_expr *read_alternation(reader *r) {
+  peg_exprs alternatives = {0};
+  read_alternatives(r, &alternatives);
+  return peg_build_joined(r->b, PEG_EXPR_CHOICE, alternatives);
+}
+
+// ---- The core rules ----------------------------------------------------------------------------
+
+static peg_string string_of(const char *text) {
+  return (peg_string){text, strlen(text)};
+}
+
+static uint32_t find_core_rule(peg_string name) {
+  for (uint32_t i = 0; i < PEG_COUNT_OF(core_rules); i++) {
+    const char *core = core_rules[i].name;
+    size_t same = 0;
+    while (same < name.length && core[same] == (name.bytes[same] & ~0x20)) same++;
+    if (same == name.length && core[same] == 0) return i;
+  }
+  return PEG_NONE;
+}
+
+static void move_to(peg_expr *expr, peg_place place) {
+  expr->place = place;
+  for (uint32_t i = 0; i < expr->count; i++) move_to(expr->parts[i], place);
+}
+
+// The body has no text of its own in the grammar, so it takes the place of its first use.
+static peg_expr *read_core_rule(peg_builder *b, uint32_t core, peg_place place) {
+  peg_string text = string_of(core_rules[core].body);
+  peg_scanner s = {.builder = b, .text = text.bytes, .length = (uint32_t)text.length};
+  reader r = {b, s, .indentation = PEG_NONE};
+  peg_expr *body = read_alternation(&r);
+  move_to(body, place);
+  return body;
+}
+
+static peg_expr *resolve_core_rule(peg_builder *b, void *context, peg_string name,
+                                   peg_place place) {
+  reader *r = context;
+  uint32_t core = find_core_rule(name);
+  if (core == PEG_NONE) return NULL;
+  if (r->core[core] == 0) {
+    peg_rule rule = {string_of(core_rules[core].name), read_core_rule(b, core, place), PEG_NOWHERE,
+                     .origin = PEG_RULE_BUILTIN, .silent = true};
+    r->core[core] = peg_build_rule(b, rule) + 1;
+  }
+  return peg_build_call_of(b, place, r->core[core] - 1);
+}
+
+static void offer_core_rules(peg_nearest *nearest) {
+  for (size_t i = 0; i < PEG_COUNT_OF(core_rules); i++)
+    peg_nearest_offer(nearest, string_of(core_rules[i].name));
+}
+
+// ---- Rules -------------------------------------------------------------------------------------
+
+static peg_exprs *start_alternatives(reader *r, uint32_t rule) {
+  while (r->alternatives.count <= rule) PEG_PUSH(r->b->scratch, r->alternatives, (peg_exprs){0});
+  r->alternatives.items[rule].count = 0;
+  return &r->alternatives.items[rule];
+}
+
+static peg_exprs *define(reader *r, peg_string name, peg_place place) {
+  return start_alternatives(r, peg_build_rule(r->b, (peg_rule){.name = name, .place = place}));
+}
+
+// Adding to a core rule makes it the grammar's own.
+static peg_exprs *reopen(reader *r, peg_string name, peg_place place) {
+  uint32_t rule = peg_builder_find(r->b, name), core = find_core_rule(name);
+  if (rule != PEG_NONE) return &r->alternatives.items[rule];
+  if (core == PEG_NONE)
+    PEG_REJECT(r->b, place, "\"=/\" adds to a rule, but %s has not been defined with \"=\"",
+               peg_show(r->b, name));
+  peg_exprs *alternatives = define(r, name, place);
+  PEG_PUSH(r->b->scratch, *alternatives, read_core_rule(r->b, core, place));
+  return alternatives;
+}
+
+static void read_body(reader *r, peg_exprs *alternatives) {
+  read_alternatives(r, alternatives);
+  if (more(r)) reject_next(r, "an element, \"/\" or the end of the rule");
+}
+
+static void read_rule(reader *r) {
+  peg_place place = peg_scan_place(&r->s);
+  if (r->b->model->rule_count > 0 && peg_scan_sees_any(&r->s, "/()[]\"%*"))
+    PEG_REJECT(r->b, place, "a line that continues a rule must be indented more than its name");
+  peg_string name = peg_abnf_name(&r->s);
+  if (name.length == 0) peg_scan_expected(&r->s, "the name of a rule");
+  if (!take(r, "=")) reject_next(r, "\"=\" after the name of a rule");
+  read_body(r, (peg_scan_take(&r->s, "/") ? reopen : define)(r, name, place));
+}
+
+static void read_source(reader *r, uint32_t source) {
+  r->s = peg_scanner_open(r->b, source);
+  r->indentation = peg_abnf_skip(&r->s);
+  bool bare = source == 0 && !peg_scan_done(&r->s) && !peg_abnf_has_definition(r->s);
+  if (bare || source == r->b->derived) {
+    r->indentation = PEG_NONE;
+    read_body(r, start_alternatives(r, peg_build_expression_rule(r->b, peg_scan_place(&r->s))));
+    return;
+  }
+  for (; !peg_scan_done(&r->s); r->indentation = peg_abnf_skip(&r->s)) read_rule(r);
+}
+
+void peg_read_abnf(peg_builder *b) {
+  if (b->options->spacing)
+    PEG_REJECT(b, PEG_NOWHERE,
+               "the option spacing does not apply to ABNF, which spells out blanks");
+  b->model->fold_names = b->model->context_free = true;
+  reader r = {.b = b};
+  for (uint32_t source = 0; source < b->model->source_count; source++) read_source(&r, source);
+  for (uint32_t rule = 0; rule < r.alternatives.count; rule++)
+    peg_build_body(b, rule, peg_build_joined(b, PEG_EXPR_CHOICE, r.alternatives.items[rule]));
+  peg_resolve_names(b, &(peg_builtins){resolve_core_rule, offer_core_rules, &r});
+}
