@@ -37,6 +37,9 @@ typedef struct {
 // short when long.
 const char *peg_show(peg_builder *b, peg_string text);
 
+// The line of a place in a text, for a message that speaks of a second place.
+uint32_t peg_line_of(const peg_model *model, peg_place place);
+
 // A reader that recurses brackets each level with these two, which bound the depth.
 void peg_builder_enter(peg_builder *b, peg_place place);
 void peg_builder_leave(peg_builder *b);
@@ -114,5 +117,18 @@ void peg_resolve_names(peg_builder *b, const peg_builtins *builtins);
 // Refuses a name, and suggests the nearest one.
 noreturn void peg_reject_undefined(peg_builder *b, const peg_builtins *builtins, peg_string name,
                                    peg_place place);
+
+// ---- The finished model ------------------------------------------------------------------------
+
+// Gives the rules their symbols, which it enters in `rule_names` by peg_name_key, and applies the
+// options `start` and `keep`. Readers do not call it.
+void peg_builder_finish(peg_builder *b, peg_map *rule_names);
+
+typedef struct {
+  char bytes[256];
+} peg_name_buffer;
+
+// What a name is looked up by, which may lie in `buffer`.
+peg_string peg_name_key(const peg_model *model, peg_string name, peg_name_buffer *buffer);
 
 #endif

@@ -13,5 +13,7 @@ typedef struct {
 
 // Takes `name` as the best if it is nearer than those before it.
 void peg_nearest_offer(peg_nearest *nearest, peg_string name);
+// Offers every name that a grammar defines.
+void peg_nearest_offer_all(peg_nearest *nearest, const peg_model *model);
 
 #endif

@@ -11,8 +11,8 @@ typedef struct {
   const char *text; // followed by a zero byte
   uint32_t length, source;
   uint32_t at;
-  uint32_t token_end; // where the blanks that were skipped last began
-  uint32_t blanks_end;
+  uint32_t token_end, blanks_end; // where the blanks that were skipped last begin and end
+  uint32_t long_literal;          // the start of the first literal of several lines, or PEG_NONE
 } peg_scanner;
 
 // At the start of one of the model's sources, past any BOM.
@@ -97,8 +97,19 @@ typedef PEG_LIST(peg_range) peg_ranges;
 // Consumes exactly `digits` hexadecimal digits, of the escape that began at `escape`, and refuses
 // a value that is no Unicode scalar.
 uint32_t peg_scan_hex_escape(peg_scanner *s, peg_place escape, uint32_t digits);
+// Consumes the rest of an escape that began at `escape` with `\u{`: from `least` to six
+// hexadecimal digits, and the closing brace.
+uint32_t peg_scan_braced_escape(peg_scanner *s, peg_place escape, uint32_t least);
 // Refuses the escape that began at `escape`. The scanner is just after its backslash.
 noreturn void peg_reject_escape(const peg_scanner *s, peg_place escape);
+
+// Consumes what follows the backslash of an escape that began at `escape`, and gives its value.
+typedef uint32_t peg_escape_reader(peg_scanner *s, peg_place escape);
+
+// Consumes a character or an escape, which must be there.
+peg_written_char peg_scan_written_char(peg_scanner *s, peg_escape_reader *read_escape);
+// Consumes a literal, from the quote that comes next to its like. The text is in the scratch arena.
+peg_string peg_scan_quoted(peg_scanner *s, peg_escape_reader *read_escape);
 
 // Appends a character to a literal in the scratch arena, in the grammar's encoding.
 void peg_add_char(peg_builder *b, peg_bytes *literal, peg_written_char c);
@@ -110,9 +121,21 @@ peg_range peg_range_between(peg_builder *b, peg_written_char first, peg_written_
 // What comes next, for a message: a name or a character in quotes, or the end of the text. It
 // says what a typographic quote or an invisible character is.
 const char *peg_scan_found(const peg_scanner *s);
+// Raises a syntax error. It names a literal of several lines before it as a likely cause.
+noreturn void peg_scan_reject(const peg_scanner *s, peg_place place, const char *message);
 // Raises "expected `what`, found ...". At the end of the text, it points after the last token.
 noreturn void peg_scan_expected(const peg_scanner *s, const char *what);
 // Consumes `token`, or raises.
 void peg_scan_expect(peg_scanner *s, const char *token);
+// Consumes the `token` that closes the bracket at `opening`, or raises and names that bracket.
+void peg_scan_close(peg_scanner *s, const char *token, peg_place opening);
+
+// A token of another notation, and what to say to someone who wrote it.
+typedef struct {
+  const char *token, *advice;
+} peg_slip;
+
+// Raises with the advice of the first slip whose token comes next, if there is one.
+void peg_scan_refuse_slips(const peg_scanner *s, const peg_slip *slips, size_t count);
 
 #endif
