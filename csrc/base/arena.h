@@ -71,6 +71,10 @@ void peg_arena_free(peg_arena *arena);
 void *peg_arena_grow(peg_arena *arena, void *items, uint32_t count, uint32_t *capacity,
                      size_t item_size);
 
+static inline peg_string peg_string_of(const char *text) {
+  return (peg_string){text, strlen(text)};
+}
+
 static inline bool peg_string_equal(peg_string a, peg_string b) {
   return a.length == b.length && (a.length == 0 || memcmp(a.bytes, b.bytes, a.length) == 0);
 }

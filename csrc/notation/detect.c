@@ -1,0 +1,198 @@
+// Tells a notation from the head of the first rule or, failing that, from the tokens of the text.
+//
+// No reader is tried, so a broken grammar gets the error of the notation that it was meant in.
+#include "notation/builtins.h"
+#include "notation/notation.h"
+#include "notation/scanner.h"
+
+enum { ANY_COMMENTS = PEG_COMMENTS_HASH | PEG_COMMENTS_SLASHES | PEG_COMMENTS_BLOCK };
+
+// Consumes the byte that comes next and all up to `closing`, where a backslash escapes.
+static void skip_enclosed(peg_scanner *s, char closing) {
+  for (s->at++; !peg_scan_done(s);) {
+    char c = s->text[s->at++];
+    if (c == closing) return;
+    if (c == '\\' && !peg_scan_done(s)) s->at++;
+  }
+}
+
+// Whether what follows a name is pest's `= {`, perhaps with modifiers.
+static bool sees_pest_head(peg_scanner ahead) {
+  if (!peg_scan_take(&ahead, "=")) return false;
+  peg_scan_blanks(&ahead, ANY_COMMENTS);
+  while (peg_scan_sees_any(&ahead, "_@$!")) {
+    ahead.at++;
+    peg_scan_blanks(&ahead, ANY_COMMENTS);
+  }
+  if (!peg_scan_take(&ahead, "{")) return false;
+  peg_scan_blanks(&ahead, ANY_COMMENTS);
+  return !peg_is_digit(peg_scan_peek(&ahead)) && !peg_scan_sees(&ahead, ",");
+}
+
+// ---- The tokens of pest's notation and of Ford's -----------------------------------------------
+
+typedef struct {
+  uint32_t pest, ford; // tokens that only that notation has
+  bool surely_pest;    // a range or the stack, which Ford's reader could misread
+  bool has_pest_head, has_tilde, has_name;
+  bool after_operand;
+} marks;
+
+// Only Ford's notation sets operands side by side.
+static void note_operand(marks *m) {
+  m->ford += m->after_operand;
+  m->after_operand = true;
+}
+
+static void note_name(peg_scanner *s, marks *m) {
+  peg_string name = peg_scan_name(s);
+  peg_scan_blanks(s, PEG_COMMENTS_HASH | PEG_COMMENTS_SLASHES);
+  m->surely_pest |= peg_stack_kind(name) != PEG_EXPR_CALL;
+  m->has_pest_head |= sees_pest_head(*s);
+  m->has_name = true;
+  note_operand(m);
+}
+
+static void note_single_quotes(peg_scanner *s, marks *m) {
+  skip_enclosed(s, '\'');
+  peg_scanner ahead = *s;
+  peg_scan_blanks(&ahead, 0);
+  bool dots = peg_scan_take(&ahead, "..");
+  peg_scan_blanks(&ahead, 0);
+  m->surely_pest |= dots && peg_scan_sees(&ahead, "'");
+  m->ford++;
+  note_operand(m);
+}
+
+static void note_operator(peg_scanner *s, marks *m) {
+  m->has_tilde |= peg_scan_sees(s, "~");
+  m->pest += peg_scan_sees_any(s, "~|^");
+  m->ford += peg_scan_sees_any(s, "/.") || peg_scan_sees(s, "ε");
+  m->ford += m->after_operand && peg_scan_sees_any(s, "(&!");
+  m->after_operand = peg_scan_sees_any(s, ")?*+}");
+  peg_scan_char(s);
+}
+
+static void note_token(peg_scanner *s, marks *m) {
+  if (peg_is_name_start(peg_scan_peek(s))) {
+    note_name(s, m);
+  } else if (peg_scan_sees(s, "'")) {
+    note_single_quotes(s, m);
+  } else if (peg_scan_sees_any(s, "\"[")) {
+    bool class = peg_scan_sees(s, "[");
+    skip_enclosed(s, class ? ']' : '"');
+    m->ford += class;
+    note_operand(m);
+  } else if (peg_scan_sees(s, "/*")) {
+    peg_scan_blanks(s, PEG_COMMENTS_BLOCK);
+    m->pest++;
+  } else {
+    note_operator(s, m);
+  }
+}
+
+static marks find_marks(peg_scanner s) {
+  marks m = {0};
+  while (!peg_scan_done(&s)) {
+    note_token(&s, &m);
+    peg_scan_blanks(&s, PEG_COMMENTS_HASH | PEG_COMMENTS_SLASHES);
+  }
+  return m;
+}
+
+// ---- Detection ---------------------------------------------------------------------------------
+
+// Consumes what may follow the first name of a grammar in Pegged's: `.Name` and `(parameters)`.
+static void skip_qualifiers(peg_scanner *s) {
+  while (peg_scan_sees(s, ".") && peg_is_name_start(s->text[s->at + 1])) {
+    s->at++;
+    peg_scan_name(s);
+  }
+  if (peg_scan_sees(s, "(")) skip_enclosed(s, ')');
+  peg_scan_blanks(s, ANY_COMMENTS);
+}
+
+// What the token after the first name shows, or PEG_NOTATION_DETECT.
+static peg_notation notation_of_head(peg_scanner s) {
+  skip_qualifiers(&s);
+  if (peg_scan_sees(&s, "<-") || peg_scan_sees(&s, "←") || peg_scan_sees(&s, ":=") ||
+      peg_scan_sees(&s, "::="))
+    return PEG_NOTATION_FORD;
+  if (peg_scan_sees_any(&s, ":<")) return PEG_NOTATION_PEGGED;
+  if (sees_pest_head(s)) return PEG_NOTATION_PEST;
+  if (!peg_scan_sees(&s, "=")) return PEG_NOTATION_DETECT;
+  marks m = find_marks(s);
+  return m.has_pest_head || m.has_tilde ? PEG_NOTATION_PEST : PEG_NOTATION_FORD;
+}
+
+// An expression that both notations read counts as pest's if it has a name, since that must be
+// one of pest's built-ins.
+static peg_notation notation_of_tokens(peg_scanner s) {
+  marks m = find_marks(s);
+  bool likely_pest = m.pest >= m.ford && (m.pest > 0 || m.has_name);
+  return m.has_pest_head || m.surely_pest || likely_pest ? PEG_NOTATION_PEST : PEG_NOTATION_FORD;
+}
+
+// The code in braces that other tools put before their rules is no JSON object.
+static bool sees_json(peg_scanner ahead) {
+  if (!peg_scan_take(&ahead, "{")) return false;
+  peg_scan_blanks(&ahead, 0);
+  if (peg_scan_sees(&ahead, "{")) return false;
+  if (peg_scan_name(&ahead).length == 0) return true;
+  peg_scan_blanks(&ahead, 0);
+  return peg_scan_sees_any(&ahead, ":=");
+}
+
+peg_notation peg_detect_notation(peg_builder *b) {
+  if (b->model->sources[0].tree) return PEG_NOTATION_CRLF;
+  peg_scanner start = peg_scanner_open(b, 0), head = start;
+  peg_scan_blanks(&head, ANY_COMMENTS);
+  if (sees_json(head)) return PEG_NOTATION_CRLF;
+  peg_notation notation = PEG_NOTATION_DETECT;
+  if (peg_scan_name(&head).length > 0) notation = notation_of_head(head);
+  return notation == PEG_NOTATION_DETECT ? notation_of_tokens(start) : notation;
+}
+
+// ---- ABNF --------------------------------------------------------------------------------------
+
+static bool is_core_rule(peg_string name) {
+  static const char *const names[] = {"ALPHA", "DIGIT", "HEXDIG", "CRLF",  "DQUOTE",
+                                      "SP",    "WSP",   "HTAB",   "OCTET", "VCHAR"};
+  for (size_t i = 0; i < PEG_COUNT_OF(names); i++)
+    if (peg_string_equal(name, peg_string_of(names[i]))) return true;
+  return false;
+}
+
+// Consumes a token, and says whether it is one that ABNF has and a PEG would not.
+static bool take_abnf_token(peg_scanner *s) {
+  peg_string name = peg_scan_name(s);
+  if (name.length > 0)
+    return is_core_rule(name) || (peg_scan_sees(s, "-") && peg_is_name_part(s->text[s->at + 1]));
+  bool after_blank = s->token_end < s->at;
+  char c = s->text[s->at++];
+  if (c == '"' || c == '<')
+    while (!peg_scan_done(s) && s->text[s->at++] != (c == '<' ? '>' : c)) continue;
+  bool before_element = peg_is_alpha(peg_scan_peek(s)) || peg_scan_sees_any(s, "\"([%");
+  return c == '<' || (c == '%' && peg_scan_sees_any(s, "bdxisBDXIS")) ||
+         (c == '=' && peg_scan_sees(s, "/")) || (c == '*' && after_blank && before_element) ||
+         (peg_is_digit(c) && (before_element || peg_scan_sees(s, "*")));
+}
+
+bool peg_resembles_abnf(peg_string text) {
+  peg_scanner s = {.text = text.bytes, .length = (uint32_t)text.length};
+  bool defines = false, marked = false;
+  for (;;) {
+    peg_scan_blanks(&s, 0);
+    if (peg_scan_done(&s)) return defines && marked;
+    if (peg_scan_sees_any(&s, "'{~|\\_") || peg_scan_sees(&s, "<-") || peg_scan_sees(&s, ":="))
+      return false;
+    defines |= peg_scan_sees(&s, "=");
+    if (peg_scan_take(&s, ";")) {
+      uint32_t start = s.at;
+      peg_scan_line(&s);
+      marked |= s.at > start + 1;
+    } else {
+      marked |= take_abnf_token(&s);
+    }
+  }
+}

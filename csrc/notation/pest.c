@@ -1,0 +1,321 @@
+// Reads pest's notation. Each function starts at a token; those for whole expressions also
+// consume the blanks after them.
+#include "grammar/check.h"
+#include "notation/builtins.h"
+#include "notation/notation.h"
+#include "notation/term.h"
+#include "text/charset.h"
+
+enum { COMMENTS = PEG_COMMENTS_SLASHES | PEG_COMMENTS_BLOCK };
+
+static const char not_an_arrow[] = "a rule in pest's notation is written name = { ... }, "
+                                   "without an arrow";
+static const char not_a_comment[] = "a comment in pest's notation starts with \"//\", not \"#\"";
+
+static const peg_slip slips[] = {
+    {"/", "a choice in pest's notation is written \"|\", not \"/\""},
+    {"[", "pest's notation has no classes in brackets; write ranges such as 'a'..'z' | \"_\""},
+    {"..", "a range is written between characters in single quotes, as in 'a'..'z'"},
+    {".", "any character in pest's notation is written ANY, not \".\""},
+    {"ε", "the empty match in pest's notation is written \"\" or EMPTY, not ε"},
+    {"<-", not_an_arrow},
+    {"←", not_an_arrow},
+    {":=", not_an_arrow},
+    {"::=", not_an_arrow},
+    {";", "a rule in pest's notation ends at its \"}\", without a \";\""},
+};
+
+static peg_expr *read_choice(peg_scanner *s);
+
+static void skip(peg_scanner *s) {
+  peg_scan_blanks(s, COMMENTS);
+}
+
+static bool take(peg_scanner *s, const char *token) {
+  if (!peg_scan_take(s, token)) return false;
+  skip(s);
+  return true;
+}
+
+// Whether `token` comes after the blanks, which are consumed only then.
+static bool skip_to(peg_scanner *s, const char *token) {
+  peg_scanner ahead = *s;
+  skip(&ahead);
+  if (!peg_scan_sees(&ahead, token)) return false;
+  *s = ahead;
+  return true;
+}
+
+static void refuse_slips(const peg_scanner *s) {
+  peg_scan_refuse_slips(s, slips, PEG_COUNT_OF(slips));
+}
+
+static noreturn void expected(const peg_scanner *s, const char *what) {
+  refuse_slips(s);
+  peg_scan_expected(s, what);
+}
+
+// ---- Terminals ---------------------------------------------------------------------------------
+
+static uint32_t read_escape(peg_scanner *s, peg_place escape) {
+  if (peg_scan_take(s, "n")) return '\n';
+  if (peg_scan_take(s, "r")) return '\r';
+  if (peg_scan_take(s, "t")) return '\t';
+  if (peg_scan_take(s, "0")) return '\0';
+  if (peg_scan_sees_any(s, "\"'\\")) return peg_scan_char(s);
+  if (peg_scan_take(s, "x")) return peg_scan_hex_escape(s, escape, 2);
+  if (peg_scan_take(s, "u{")) return peg_scan_braced_escape(s, escape, 2);
+  if (peg_scan_sees(s, "u"))
+    peg_scan_reject(s, escape, "the escape \\u in pest's notation needs braces, as in \\u{00E9}");
+  peg_reject_escape(s, escape);
+}
+
+static peg_string read_string(peg_scanner *s) {
+  if (!peg_scan_sees(s, "\"")) peg_scan_expected(s, "a string in double quotes");
+  return peg_scan_quoted(s, read_escape);
+}
+
+static peg_expr *read_literal(peg_scanner *s) {
+  peg_place start = peg_scan_place(s);
+  peg_fold fold = take(s, "^") ? PEG_FOLD_ASCII : PEG_FOLD_NONE;
+  peg_string text = read_string(s);
+  return peg_build_literal(s->builder, start, peg_scan_written(s, start), text, fold);
+}
+
+static noreturn void reject_single_quotes(const peg_scanner *s, peg_place place) {
+  peg_scan_reject(s, place,
+                  "single quotes hold one character of a range, as in 'a'..'z'; "
+                  "a literal in pest's notation takes double quotes");
+}
+
+static peg_written_char read_character(peg_scanner *s) {
+  peg_place start = peg_scan_place(s);
+  if (!peg_scan_take(s, "'")) peg_scan_expected(s, "a character in single quotes");
+  if (peg_scan_done(s)) peg_scan_expected(s, "a character");
+  peg_written_char c = peg_scan_written_char(s, read_escape);
+  if (!peg_scan_take(s, "'")) reject_single_quotes(s, start);
+  return c;
+}
+
+static peg_expr *read_range(peg_scanner *s) {
+  peg_builder *b = s->builder;
+  peg_place start = peg_scan_place(s);
+  peg_written_char first = read_character(s);
+  skip(s);
+  if (!take(s, "..")) reject_single_quotes(s, start);
+  peg_range range = peg_range_between(b, first, read_character(s));
+  peg_charset set = peg_charset_range(b->arena, range.first, range.last);
+  peg_expr *expr = peg_build_set(b, start, peg_scan_written(s, start), set);
+  expr->reversed = range.first > range.last;
+  return expr;
+}
+
+// ---- The stack ---------------------------------------------------------------------------------
+
+// An index of a slice, or `absent`.
+static int32_t read_index(peg_scanner *s, int32_t absent) {
+  peg_place start = peg_scan_place(s);
+  bool negative = peg_scan_take(s, "-");
+  uint64_t size;
+  if (peg_scan_digits(s, 10, UINT32_MAX, &size) == 0) {
+    if (negative) peg_scan_expected(s, "a digit");
+    return absent;
+  }
+  if (size >= PEG_SLICE_END) peg_scan_reject(s, start, "this index of the stack is too large");
+  skip(s);
+  return negative ? -(int32_t)size : (int32_t)size;
+}
+
+static peg_expr *read_slice(peg_scanner *s, peg_place start) {
+  peg_place bracket = peg_scan_place(s);
+  take(s, "[");
+  int32_t from = read_index(s, 0);
+  if (!take(s, "..")) peg_scan_expected(s, "\"..\", as in PEEK[0..1]");
+  int32_t to = read_index(s, PEG_SLICE_END);
+  peg_scan_close(s, "]", bracket);
+  peg_expr *expr =
+      peg_build_terminal(s->builder, PEG_EXPR_PEEK_SLICE, start, peg_scan_written(s, start));
+  expr->slice.from = from;
+  expr->slice.to = to;
+  return expr;
+}
+
+static peg_expr *read_push_literal(peg_scanner *s, peg_place start) {
+  peg_place bracket = peg_scan_place(s);
+  take(s, "(");
+  peg_string text = read_string(s);
+  skip(s);
+  peg_scan_close(s, ")", bracket);
+  peg_expr *expr =
+      peg_build_literal(s->builder, start, peg_scan_written(s, start), text, PEG_FOLD_NONE);
+  expr->kind = PEG_EXPR_PUSH_LITERAL;
+  return expr;
+}
+
+// ---- Expressions -------------------------------------------------------------------------------
+
+static bool sees_definition(peg_scanner ahead) {
+  return peg_scan_name(&ahead).length > 0 && skip_to(&ahead, "=");
+}
+
+static bool sees_tag(peg_scanner ahead) {
+  return peg_scan_take(&ahead, "#") && sees_definition(ahead);
+}
+
+static void refuse_hash_comment(const peg_scanner *s) {
+  if (peg_scan_sees(s, "#") && !sees_tag(*s)) peg_scan_reject(s, peg_scan_place(s), not_a_comment);
+}
+
+// An expression has ended. Anything but a bracket here is most likely a slip.
+static void refuse_continuation(const peg_scanner *s) {
+  refuse_slips(s);
+  refuse_hash_comment(s);
+  bool at_term = peg_scan_sees_any(s, "\"'^(&!#") || peg_is_name_start(peg_scan_peek(s));
+  if (at_term && !sees_definition(*s))
+    peg_scan_reject(s, peg_scan_place(s),
+                    "missing \"~\": pest's notation needs one between the members of a sequence");
+}
+
+// The expression from the bracket that comes next to its `closing` one.
+static peg_expr *read_bracketed(peg_scanner *s, const char *closing) {
+  peg_place bracket = peg_scan_place(s);
+  s->at++;
+  skip(s);
+  peg_expr *expr = read_choice(s);
+  peg_scan_close(s, closing, bracket);
+  return expr;
+}
+
+static peg_expr *read_group(peg_scanner *s) {
+  peg_builder_enter(s->builder, peg_scan_place(s));
+  peg_expr *expr = read_bracketed(s, ")");
+  peg_builder_leave(s->builder);
+  return expr;
+}
+
+static peg_expr *read_named(peg_scanner *s) {
+  peg_place start = peg_scan_place(s);
+  peg_string name = peg_scan_name(s);
+  peg_expr_kind kind = peg_stack_kind(name);
+  if (kind == PEG_EXPR_CALL) return peg_build_call(s->builder, start, name);
+  if (kind == PEG_EXPR_PEEK && skip_to(s, "[")) return read_slice(s, start);
+  if (kind != PEG_EXPR_PUSH && kind != PEG_EXPR_PUSH_LITERAL)
+    return peg_build_terminal(s->builder, kind, start, name);
+  skip(s);
+  if (!peg_scan_sees(s, "(")) peg_scan_expected(s, "\"(\" and what to push");
+  if (kind == PEG_EXPR_PUSH_LITERAL) return read_push_literal(s, start);
+  return peg_build_unary(s->builder, PEG_EXPR_PUSH, start, read_group(s));
+}
+
+static peg_expr *read_primary(peg_scanner *s) {
+  if (peg_scan_sees(s, "(")) return read_group(s);
+  if (peg_scan_sees_any(s, "\"^")) return read_literal(s);
+  if (peg_scan_sees(s, "'")) return read_range(s);
+  if (peg_is_name_start(peg_scan_peek(s))) return read_named(s);
+  expected(s, "an expression");
+}
+
+static peg_expr *read_tagged(peg_scanner *s) {
+  static const peg_term_syntax syntax = {
+      .comments = COMMENTS,
+      .not_count = "braces after an expression hold a count, such as {2} or {1,3}",
+      .read_primary = read_primary};
+  refuse_hash_comment(s);
+  peg_place start = peg_scan_place(s);
+  if (!peg_scan_take(s, "#")) return peg_read_term(s, &syntax);
+  peg_string tag = peg_scan_name(s);
+  skip(s);
+  take(s, "=");
+  return peg_build_tag(s->builder, start, peg_read_term(s, &syntax), tag);
+}
+
+// Operands with `separator` between them.
+static peg_expr *read_joined(peg_scanner *s, peg_expr_kind kind, const char *separator,
+                             peg_expr *(*read_operand)(peg_scanner *)) {
+  peg_expr *first = read_operand(s);
+  if (!peg_scan_sees(s, separator)) return first;
+  peg_exprs operands = {0};
+  PEG_PUSH(s->builder->scratch, operands, first);
+  while (take(s, separator)) PEG_PUSH(s->builder->scratch, operands, read_operand(s));
+  return peg_build_joined(s->builder, kind, operands);
+}
+
+static peg_expr *read_sequence(peg_scanner *s) {
+  return read_joined(s, PEG_EXPR_SEQUENCE, "~", read_tagged);
+}
+
+static peg_expr *read_choice(peg_scanner *s) {
+  take(s, "|");
+  peg_expr *expr = read_joined(s, PEG_EXPR_CHOICE, "|", read_sequence);
+  refuse_continuation(s);
+  return expr;
+}
+
+// ---- Rules -------------------------------------------------------------------------------------
+
+static bool is_reserved(peg_string name) {
+  return peg_stack_kind(name) != PEG_EXPR_CALL || peg_string_equal(name, PEG_STRING("ANY")) ||
+         peg_string_equal(name, PEG_STRING("SOI")) || peg_string_equal(name, PEG_STRING("EOI"));
+}
+
+static void read_modifier(peg_scanner *s, peg_rule *rule) {
+  if (take(s, "_"))
+    rule->silent = true;
+  else if (take(s, "@"))
+    rule->mode = PEG_MODE_ATOMIC;
+  else if (take(s, "$"))
+    rule->mode = PEG_MODE_COMPOUND;
+  else if (take(s, "!"))
+    rule->mode = PEG_MODE_NON_ATOMIC;
+  if (peg_scan_sees_any(s, "_@$!"))
+    peg_scan_reject(s, peg_scan_place(s), "a rule takes only one of the modifiers _ @ $ !");
+}
+
+static void read_definition(peg_scanner *s) {
+  peg_builder *b = s->builder;
+  peg_rule rule = {.place = peg_scan_place(s)};
+  if (peg_scan_sees(s, "#")) peg_scan_reject(s, rule.place, not_a_comment);
+  rule.name = peg_scan_name(s);
+  if (rule.name.length == 0) expected(s, "the name of a rule");
+  if (is_reserved(rule.name))
+    PEG_REJECT(b, rule.place, "%s is built in and cannot be redefined", peg_show(b, rule.name));
+  skip(s);
+  if (!take(s, "=")) expected(s, "\"=\" after the name of the rule");
+  read_modifier(s, &rule);
+  if (!peg_scan_sees(s, "{")) peg_scan_expected(s, "\"{\" before the body of the rule");
+  uint32_t index = peg_build_rule(b, rule);
+  peg_build_body(b, index, read_bracketed(s, "}"));
+  skip(s);
+}
+
+// A first source is an expression unless it starts with what can only be the name of a rule.
+static bool is_bare(peg_scanner ahead) {
+  peg_string name = peg_scan_name(&ahead);
+  if (name.length == 0) return peg_scan_sees_any(&ahead, "\"'^(&!|[.") || sees_tag(ahead);
+  skip(&ahead);
+  if (peg_scan_sees(&ahead, "=")) return false;
+  return peg_scan_done(&ahead) || peg_scan_sees_any(&ahead, "~|*+?") || is_reserved(name) ||
+         peg_is_builtin(ahead.builder, name);
+}
+
+static void read_source(peg_builder *b, uint32_t source) {
+  peg_scanner s = peg_scanner_open(b, source);
+  skip(&s);
+  if (source == b->derived || (source == 0 && is_bare(s))) {
+    uint32_t rule = peg_build_expression_rule(b, peg_scan_place(&s));
+    peg_build_body(b, rule, read_choice(&s));
+    if (!peg_scan_done(&s)) peg_scan_expected(&s, "the end of the expression");
+  }
+  while (!peg_scan_done(&s)) read_definition(&s);
+}
+
+void peg_read_pest(peg_builder *b) {
+  peg_model *model = b->model;
+  for (uint32_t source = 0; source < model->source_count; source++) read_source(b, source);
+  model->whitespace = peg_builder_find(b, PEG_STRING("WHITESPACE"));
+  model->comment = peg_builder_find(b, PEG_STRING("COMMENT"));
+  for (uint32_t rule = 0; rule < model->rule_count && model->start == PEG_NONE; rule++)
+    if (rule != model->whitespace && rule != model->comment) model->start = rule;
+  peg_resolve_with_builtins(b);
+  peg_check_loops(b);
+}
