@@ -1,6 +1,7 @@
 // Grammars: reading one from its sources, looking into it, and freeing it.
 #include "grammar.h"
 
+#include "general/general.h"
 #include "notation/notation.h"
 #include "run/cache.h"
 
@@ -155,6 +156,7 @@ peg_grammar *peg_grammar_derive(const peg_grammar *base, peg_string expression, 
 void peg_grammar_free(peg_grammar *grammar) {
   if (!grammar) return;
   peg_cache_free(grammar->cache);
+  peg_general_free(grammar->general);
   peg_arena_free(&grammar->arena);
   grammar->allocator.resize(grammar->allocator.context, grammar, sizeof *grammar, 0);
 }
@@ -170,7 +172,8 @@ const peg_options *peg_grammar_options(const peg_grammar *grammar) {
 }
 
 size_t peg_grammar_size(const peg_grammar *grammar) {
-  return sizeof *grammar + grammar->arena.size + peg_cache_size(grammar->cache);
+  return sizeof *grammar + grammar->arena.size + peg_cache_size(grammar->cache) +
+         peg_general_size(grammar->general);
 }
 
 uint32_t peg_grammar_find_rule(const peg_grammar *grammar, peg_string name) {
