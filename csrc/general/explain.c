@@ -129,14 +129,14 @@ static int by_text(const void *a, const void *b) {
   return order != 0 ? order : (left->length > right->length) - (left->length < right->length);
 }
 
-static void sort_expected(inquiry *q) {
-  if (q->expected.count == 0) return;
+static void store_expected(inquiry *q) {
+  peg_store *store = &q->machine->store;
   peg_string *all = q->expected.items;
-  qsort(all, q->expected.count, sizeof *all, by_text);
-  uint32_t kept = 1;
-  for (uint32_t i = 1; i < q->expected.count; i++)
-    if (!peg_string_equal(all[i], all[kept - 1])) all[kept++] = all[i];
-  q->expected.count = kept;
+  store->matcher->expected.count = 0;
+  if (q->expected.count > 1) qsort(all, q->expected.count, sizeof *all, by_text);
+  for (uint32_t i = 0; i < q->expected.count; i++)
+    if (i == 0 || !peg_string_equal(all[i], all[i - 1]))
+      PEG_APPEND(store, store->matcher->expected, peg_string, all[i]);
 }
 
 static void list_expected(inquiry *q) {
@@ -159,7 +159,7 @@ static void list_expected(inquiry *q) {
         if (point_fails(q, inner.items[i])) PEG_PUSH(q->arena, pending, inner.items[i]);
     }
   }
-  sort_expected(q);
+  store_expected(q);
 }
 
 // Narrows down the one box, no token, that all of some points call. It starts as the root, which
@@ -233,7 +233,7 @@ void peg_machine_explain(peg_machine *machine, peg_arena *arena, const peg_reque
       .status = is_ill_formed(&q) ? PEG_BAD_ENCODING : PEG_MISMATCH,
       .position = q.position,
       .rule = inner != PEG_NONE ? q.network->boxes.items[inner].rule : find_outer_holder(&q),
-      .expected = q.expected.items,
-      .expected_count = q.expected.count,
+      .expected = machine->store.matcher->expected.items,
+      .expected_count = machine->store.matcher->expected.count,
   };
 }

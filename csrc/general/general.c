@@ -14,7 +14,6 @@ struct peg_general {
   peg_machine **machines; // for each rule, or NULL
   peg_edges made;         // the rules that have one
   size_t size;            // of their arenas and buffers
-  peg_arena report;       // of the last explanation
 };
 
 // ---- Machines ----------------------------------------------------------------------------------
@@ -49,13 +48,12 @@ void peg_general_free(peg_general *general) {
     peg_arena_free(&own);
   }
   const peg_allocator *allocator = general->arena.allocator;
-  peg_arena_free(&general->report);
   peg_arena_free(&general->arena);
   allocator->resize(allocator->context, general, sizeof *general, 0);
 }
 
 size_t peg_general_size(const peg_general *general) {
-  return general ? sizeof *general + general->arena.size + general->report.size + general->size : 0;
+  return general ? sizeof *general + general->arena.size + general->size : 0;
 }
 
 typedef struct {
@@ -83,8 +81,7 @@ static bool make_general(peg_grammar *grammar) {
   const peg_allocator *allocator = &grammar->allocator;
   peg_general *general = allocator->resize(allocator->context, NULL, 0, sizeof *general);
   if (!general) return false;
-  peg_arena empty = {.allocator = allocator, .trap = &general->trap};
-  *general = (peg_general){.arena = empty, .report = empty};
+  *general = (peg_general){.arena = {.allocator = allocator, .trap = &general->trap}};
   grammar->general = general;
   return true;
 }
@@ -114,6 +111,7 @@ typedef struct {
   peg_machine *machine;
   peg_result *result;
   peg_failure *failure;
+  peg_arena scratch;
   bool resume;
   uint32_t not_ending_at;
   peg_status status;
@@ -149,6 +147,7 @@ static peg_status run(attempt *a, void (*work)(void *)) {
     a->status = error.status;
     forget(machine);
   }
+  peg_arena_free(&a->scratch);
   if (!a->reads_ahead) trim(machine);
   grammar->general->size += machine->store.account.memory;
   return a->status;
@@ -179,10 +178,9 @@ static void search(void *data) {
 
 static void explain(void *data) {
   attempt *a = data;
-  peg_arena *report = &a->request->grammar->general->report;
-  peg_arena_free(report);
-  report->trap = &a->machine->store.trap;
-  peg_machine_explain(a->machine, report, a->request, a->failure);
+  a->scratch.allocator = &a->request->grammar->allocator;
+  a->scratch.trap = &a->machine->store.trap;
+  peg_machine_explain(a->machine, &a->scratch, a->request, a->failure);
 }
 
 peg_status peg_general_match(peg_matcher *matcher, const peg_request *request, peg_result *result) {

@@ -129,7 +129,7 @@ void peg_machine_derive(peg_machine *machine, peg_output output, uint32_t start,
 
 // ---- explain.c: saying why there is none -------------------------------------------------------
 
-// The failure's array is made in the arena.
+// The arena is for working space.
 void peg_machine_explain(peg_machine *machine, peg_arena *arena, const peg_request *request,
                          peg_failure *failure);
 

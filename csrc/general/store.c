@@ -10,9 +10,9 @@ static noreturn void stop(peg_store *store, peg_status status) {
 }
 
 void peg_store_grow(peg_store *store, peg_buffer *buffer, size_t count, size_t item_size) {
-  bool nodes = buffer == &store->matcher->nodes;
-  peg_matcher *owner = nodes ? store->matcher : &store->account;
-  size_t others = nodes ? store->account.memory : store->matcher->memory;
+  bool output = buffer == &store->matcher->nodes || buffer == &store->matcher->expected;
+  peg_matcher *owner = output ? store->matcher : &store->account;
+  size_t others = output ? store->account.memory : store->matcher->memory;
   owner->max_memory = store->limit > others ? store->limit - others : 0;
   if (!peg_buffer_grow(owner, buffer, buffer->count + count, item_size)) stop(store, owner->status);
 }
