@@ -223,6 +223,7 @@ static peg_value read_value(reader *r) {
 
 const peg_value *peg_json_read(peg_arena *arena, peg_string text, uint32_t source) {
   reader r = {arena, text, .source = source};
+  accept_word(&r, PEG_STRING("\xEF\xBB\xBF")); // a byte order mark
   peg_value value = read_value(&r);
   if (peek(&r) != END) fail_expecting(&r, "the end of the grammar");
   return peg_arena_copy(arena, &value, 1, sizeof value);

@@ -1,0 +1,423 @@
+// Parses Pegged's text into definitions.
+#include "notation/pegged_syntax.h"
+
+#include "notation/pegged_tokens.h"
+
+typedef struct {
+  peg_scanner s;
+  peg_builder *b;
+  peg_pegged *grammar;
+  bool predefining;
+  // Of the definition being read.
+  peg_definition definition;
+  peg_map parameters;
+  bool spaced;
+} parser;
+
+static void skip(peg_scanner *s) {
+  peg_scan_blanks(s, PEG_COMMENTS_HASH);
+}
+
+static bool take(peg_scanner *s, const char *token) {
+  if (!peg_scan_take(s, token)) return false;
+  skip(s);
+  return true;
+}
+
+// ---- Terms -------------------------------------------------------------------------------------
+
+static peg_term *make(parser *p, peg_term_kind kind, peg_place place, peg_terms parts) {
+  peg_term *term = PEG_NEW(p->b->scratch, peg_term, 1);
+  *term = (peg_term){kind, p->predefining ? PEG_NOWHERE : place, .parts = parts.items,
+                     .count = parts.count, .height = 1};
+  for (uint32_t i = 0; i < parts.count; i++) {
+    if (parts.items[i]->height >= term->height) term->height = parts.items[i]->height + 1;
+  }
+  if (term->height > PEG_MAX_NESTING) {
+    PEG_REJECT(p->b, place, "the expression is nested too deeply (the limit is %u levels)", PEG_MAX_NESTING);
+  }
+  if (++p->grammar->term_count > PEG_MAX_EXPRESSIONS) {
+    PEG_REJECT(p->b, place, "the grammar has too many expressions (the limit is %u)", PEG_MAX_EXPRESSIONS);
+  }
+  return term;
+}
+
+static peg_term *wrap(parser *p, peg_term_kind kind, peg_place place, peg_term *part) {
+  peg_term **parts = peg_arena_copy(p->b->scratch, &part, 1, sizeof(peg_term *));
+  return make(p, kind, place, (peg_terms){parts, 1, 1});
+}
+
+static peg_term *join(parser *p, peg_term_kind kind, peg_terms parts) {
+  return parts.count == 1 ? parts.items[0] : make(p, kind, parts.items[0]->place, parts);
+}
+
+// A terminal that began at `place` and has just been read.
+static peg_term *make_terminal(parser *p, peg_term_kind kind, peg_place place) {
+  peg_term *term = make(p, kind, place, (peg_terms){0});
+  term->written = peg_scan_written(&p->s, place);
+  return term;
+}
+
+// Notes how messages show a term that began at `place` and has just been read.
+static peg_term *shown(parser *p, peg_place place, peg_term *term) {
+  if (!term->written.bytes) term->written = peg_scan_written(&p->s, place);
+  return term;
+}
+
+// ---- Looking ahead -----------------------------------------------------------------------------
+
+// No expression holds a `<`, or an `=` outside its terminals.
+static bool at_definition(peg_scanner s) {
+  if (peg_scan_name(&s).length == 0) return false;
+  if (take(&s, "(")) {
+    do {
+      if (peg_scan_name(&s).length == 0) return false;
+      skip(&s);
+      if (peg_scan_sees(&s, "=")) return true;
+    } while (take(&s, ","));
+    if (!peg_scan_take(&s, ")")) return false;
+  }
+  skip(&s);
+  return peg_scan_sees(&s, "<");
+}
+
+static bool at_member(const peg_scanner *s) {
+  if (peg_is_name_start(peg_scan_peek(s))) return !at_definition(*s);
+  return peg_scan_sees_any(s, "&!:;~^%('\"[.");
+}
+
+// ---- Expressions -------------------------------------------------------------------------------
+
+static peg_term *parse_expression(parser *p);
+
+static peg_term *parse_literal(parser *p) {
+  peg_place place = peg_scan_place(&p->s);
+  peg_string text = peg_pegged_literal(&p->s);
+  peg_fold fold = peg_scan_take(&p->s, "i") ? PEG_FOLD_ASCII : PEG_FOLD_NONE;
+  for (size_t i = 0; i < text.length && fold == PEG_FOLD_ASCII; i++) {
+    bool ascii = (unsigned char)text.bytes[i] <= INT8_MAX;
+    if (!ascii && p->b->model->encoding == PEG_UTF8) fold = PEG_FOLD_UNICODE;
+  }
+  peg_term *term = make_terminal(p, PEG_TERM_LITERAL, place);
+  term->literal.text = text;
+  term->literal.fold = fold;
+  return term;
+}
+
+static peg_term *parse_class(parser *p) {
+  peg_place place = peg_scan_place(&p->s);
+  peg_pegged_members members = peg_pegged_class(&p->s);
+  peg_terms choices = {0};
+  for (uint32_t i = 0; i < members.wide.count; i++) {
+    PEG_PUSH(p->b->scratch, choices, make_terminal(p, PEG_TERM_LITERAL, place));
+    choices.items[i]->literal.text = members.wide.items[i];
+  }
+  peg_term *set = make_terminal(p, PEG_TERM_SET, place);
+  set->set = members.set;
+  PEG_PUSH(p->b->scratch, choices, set);
+  return join(p, PEG_TERM_CHOICE, choices);
+}
+
+static peg_terms parse_arguments(parser *p) {
+  peg_terms arguments = {0};
+  if (!take(&p->s, "(")) return arguments;
+  do {
+    peg_place place = peg_scan_place(&p->s);
+    peg_term *argument = shown(p, place, parse_expression(p));
+    PEG_PUSH(p->b->scratch, arguments, argument);
+  } while (take(&p->s, ","));
+  if (!peg_scan_take(&p->s, ")")) peg_scan_expected(&p->s, "\",\" or \")\"");
+  return arguments;
+}
+
+static bool at_qualified_name(const peg_scanner *s) {
+  return peg_scan_sees(s, ".") && peg_is_name_start(s->text[s->at + 1]);
+}
+
+// The name after the grammar's own, which has been read as `qualifier`.
+static peg_string parse_qualified(parser *p, peg_place place, peg_string qualifier) {
+  peg_scan_expect(&p->s, ".");
+  peg_string name = peg_scan_name(&p->s);
+  if (!peg_string_equal(qualifier, p->grammar->name) || at_qualified_name(&p->s)) {
+    PEG_REJECT(p->b, place,
+               "\"%s\" is a rule of another grammar, which cannot be called; if the \".\" is for any "
+               "character, put a space beside it",
+               peg_show(p->b, peg_scan_written(&p->s, place)));
+  }
+  return name;
+}
+
+static peg_term *parse_name(parser *p) {
+  peg_place place = peg_scan_place(&p->s);
+  peg_string name = peg_scan_name(&p->s);
+  uint32_t parameter = peg_map_get(&p->parameters, name);
+  if (at_qualified_name(&p->s)) {
+    name = parse_qualified(p, place, name);
+  } else if (parameter != PEG_NONE) {
+    if (peg_scan_sees(&p->s, "(")) {
+      PEG_REJECT(p->b, place, "the parameter \"%s\" takes no arguments; for a sequence, put a space before \"(\"",
+                 peg_show(p->b, name));
+    }
+    peg_term *term = make_terminal(p, PEG_TERM_PARAMETER, place);
+    term->parameter = parameter;
+    return term;
+  }
+  peg_term *term = make(p, PEG_TERM_CALL, place, parse_arguments(p));
+  term->written = term->call.name = name;
+  return term;
+}
+
+static peg_term *parse_primary(parser *p) {
+  peg_scanner *s = &p->s;
+  peg_place place = peg_scan_place(s);
+  if (peg_scan_sees_any(s, "'\"")) return parse_literal(p);
+  if (peg_scan_sees(s, "[")) return parse_class(p);
+  if (peg_scan_take(s, ".")) {
+    peg_term *any = make_terminal(p, PEG_TERM_PRIMITIVE, place);
+    any->primitive = PEG_EXPR_ANY;
+    return any;
+  }
+  if (take(s, "(")) {
+    peg_term *group = parse_expression(p);
+    if (!peg_scan_take(s, ")")) {
+      if (peg_scan_done(s) || at_definition(*s)) PEG_REJECT(p->b, place, "this \"(\" is not closed");
+      peg_scan_expected(s, "\")\"");
+    }
+    return group;
+  }
+  if (at_definition(*s)) {
+    PEG_REJECT(p->b, ((peg_place){s->source, s->token_end}), "expected an expression before the next rule");
+  }
+  if (!peg_is_name_start(peg_scan_peek(s))) peg_scan_expected(s, "an expression");
+  return parse_name(p);
+}
+
+static bool parse_action(parser *p) {
+  if (!peg_scan_sees(&p->s, "{")) return false;
+  PEG_PUSH(p->b->scratch, p->definition.actions, peg_scan_place(&p->s));
+  peg_pegged_skip_action(&p->s);
+  skip(&p->s);
+  return true;
+}
+
+static peg_term *parse_suffixed(parser *p) {
+  peg_place place = peg_scan_place(&p->s);
+  peg_term *term = parse_primary(p);
+  skip(&p->s);
+  if (p->spaced) term = wrap(p, PEG_TERM_SPACED, place, term);
+  for (;;) {
+    if (take(&p->s, "?")) term = wrap(p, PEG_TERM_OPTIONAL, place, term);
+    else if (take(&p->s, "*")) term = wrap(p, PEG_TERM_STAR, place, term);
+    else if (take(&p->s, "+")) term = wrap(p, PEG_TERM_PLUS, place, term);
+    else if (!parse_action(p)) return term;
+  }
+}
+
+// Consumes a prefix that shapes the tree, or the same mark at the end of an arrow.
+static bool take_shape(peg_scanner *s, peg_term_kind *kind) {
+  if (take(s, ":") || take(s, ";")) *kind = PEG_TERM_DISCARD;
+  else if (take(s, "~")) *kind = PEG_TERM_FUSE;
+  else if (take(s, "%")) *kind = PEG_TERM_PROPAGATE;
+  else if (take(s, "^")) *kind = PEG_TERM_KEEP;
+  else return false;
+  return true;
+}
+
+static peg_term *parse_member(parser *p) {
+  peg_place place = peg_scan_place(&p->s);
+  peg_term_kind kind = PEG_TERM_AND;
+  if (take(&p->s, "!")) kind = PEG_TERM_NOT;
+  else if (!take(&p->s, "&") && !take_shape(&p->s, &kind)) return parse_suffixed(p);
+  peg_place start = peg_scan_place(&p->s);
+  peg_builder_enter(p->b, place);
+  peg_term *operand = parse_member(p);
+  peg_builder_leave(p->b);
+  if (kind == PEG_TERM_AND || kind == PEG_TERM_NOT) shown(p, start, operand);
+  return wrap(p, kind, place, operand);
+}
+
+static peg_term *parse_sequence(parser *p) {
+  peg_terms members = {0};
+  do {
+    peg_term *member = parse_member(p);
+    PEG_PUSH(p->b->scratch, members, member);
+  } while (at_member(&p->s));
+  return join(p, PEG_TERM_SEQUENCE, members);
+}
+
+static peg_term *parse_expression(parser *p) {
+  peg_scanner *s = &p->s;
+  peg_builder_enter(p->b, peg_scan_place(s));
+  bool longest = !take(s, "/") && take(s, "|");
+  peg_terms choices = {0};
+  do {
+    peg_term *choice = parse_sequence(p);
+    PEG_PUSH(p->b->scratch, choices, choice);
+    if (choices.count == 1 && peg_scan_sees(s, "|")) longest = true;
+  } while (take(s, longest ? "|" : "/"));
+  if (peg_scan_sees_any(s, "/|")) {
+    PEG_REJECT(p->b, peg_scan_place(s), "\"/\" and \"|\" cannot be mixed without parentheses");
+  }
+  peg_builder_leave(p->b);
+  return join(p, longest ? PEG_TERM_LONGEST : PEG_TERM_CHOICE, choices);
+}
+
+// ---- Definitions -------------------------------------------------------------------------------
+
+static void parse_parameter(parser *p) {
+  peg_definition *definition = &p->definition;
+  peg_place place = peg_scan_place(&p->s);
+  peg_string name = peg_scan_name(&p->s);
+  if (name.length == 0) peg_scan_expected(&p->s, "the name of a parameter");
+  if (peg_map_get(&p->parameters, name) != PEG_NONE) {
+    PEG_REJECT(p->b, place, "there are two parameters named \"%s\"", peg_show(p->b, name));
+  }
+  skip(&p->s);
+  peg_term *fallback = NULL;
+  if (take(&p->s, "=")) {
+    peg_place start = peg_scan_place(&p->s);
+    fallback = shown(p, start, parse_expression(p));
+  } else if (definition->required++ < definition->defaults.count) {
+    PEG_REJECT(p->b, place, "the parameter \"%s\" needs a default, as an earlier one has one",
+               peg_show(p->b, name));
+  }
+  *peg_map_slot(p->b->scratch, &p->parameters, name) = definition->defaults.count;
+  PEG_PUSH(p->b->scratch, definition->defaults, fallback);
+}
+
+// The arrow and what follows it.
+static peg_term *parse_body(parser *p) {
+  peg_scanner *s = &p->s;
+  if (!peg_scan_take(s, "<")) peg_scan_expected(s, "an arrow such as \"<-\"");
+  peg_term_kind shape = PEG_TERM_DISCARD;
+  p->definition.silent = peg_scan_sees(s, ":");
+  bool shaped = take_shape(s, &shape);
+  p->spaced = !shaped && !take(s, "-") && !parse_action(p);
+  if (p->spaced) skip(s);
+  peg_term *body = parse_expression(p);
+  return shaped ? wrap(p, shape, body->place, body) : body;
+}
+
+static void begin_definition(parser *p) {
+  p->definition = (peg_definition){.place = p->predefining ? PEG_NOWHERE : peg_scan_place(&p->s)};
+  p->parameters = (peg_map){0};
+  p->spaced = false;
+}
+
+static void parse_definition(parser *p) {
+  peg_scanner *s = &p->s;
+  begin_definition(p);
+  p->definition.name = peg_scan_name(s);
+  if (p->definition.name.length == 0) peg_scan_expected(s, "the name of a rule");
+  if (take(s, "(")) {
+    do parse_parameter(p);
+    while (take(s, ","));
+    if (!peg_scan_take(s, ")")) peg_scan_expected(s, "\",\" or \")\"");
+  }
+  skip(s);
+  p->definition.body = parse_body(p);
+  PEG_PUSH(p->b->scratch, p->grammar->definitions, p->definition);
+}
+
+// What stopped an expression, where only a definition or the end may follow.
+static noreturn void reject_stray(parser *p) {
+  peg_scanner *s = &p->s;
+  peg_place place = peg_scan_place(s);
+  if (peg_scan_sees(s, "=")) PEG_REJECT(p->b, place, "Pegged defines a rule with \"<-\", not \"=\"");
+  if (peg_scan_sees(s, ")")) PEG_REJECT(p->b, place, "this \")\" closes nothing");
+  peg_scan_expected(s, "an expression or a rule");
+}
+
+static void parse_definitions(parser *p) {
+  while (!peg_scan_done(&p->s)) {
+    parse_definition(p);
+    if (!peg_scan_done(&p->s) && !at_definition(p->s)) reject_stray(p);
+  }
+}
+
+static void parse_bare_expression(parser *p, peg_string name) {
+  begin_definition(p);
+  p->definition.name = name;
+  p->definition.bare = true;
+  p->definition.body = parse_expression(p);
+  if (!peg_scan_done(&p->s)) reject_stray(p);
+  PEG_PUSH(p->b->scratch, p->grammar->definitions, p->definition);
+}
+
+// `A :B` is an expression, so a colon that stands apart from the name must have rules after it.
+static bool parse_header(parser *p) {
+  peg_scanner s = p->s;
+  peg_string name = peg_scan_name(&s);
+  bool attached = peg_scan_sees(&s, ":");
+  skip(&s);
+  if (name.length == 0 || !take(&s, ":")) return false;
+  if (!attached && !peg_scan_done(&s) && !at_definition(s)) return false;
+  if (!p->grammar->name.bytes) p->grammar->name = name;
+  p->s = s;
+  return true;
+}
+
+void peg_pegged_parse(peg_pegged *grammar, uint32_t source) {
+  peg_builder *b = grammar->builder;
+  parser p = {peg_scanner_open(b, source), b, .grammar = grammar};
+  skip(&p.s);
+  if (source == b->derived) {
+    parse_bare_expression(&p, (peg_string){0});
+  } else if (parse_header(&p) || source > 0 || peg_scan_done(&p.s) || at_definition(p.s)) {
+    parse_definitions(&p);
+  } else {
+    parse_bare_expression(&p, PEG_STRING("start"));
+  }
+}
+
+// ---- Predefined rules --------------------------------------------------------------------------
+
+// They are spelt out, since a grammar that hides one of them must not change the others. Spacing
+// alone is meant to follow the grammar.
+#define BLANKS " [ \\t\\x0B\\r\\n]* "
+#define IDENTIFIER " [a-zA-Z_] [a-zA-Z_0-9]* "
+static const char predefined[] = "eol <- '\\r\\n' / '\\n' / '\\r'\n"
+                                 "endOfLine <- '\\r\\n' / '\\n' / '\\r'\n"
+                                 "space <- [ \\t\\x0B]\n"
+                                 "spaces <- [ \\t\\x0B]+\n"
+                                 "tab <- '\\t'\n"
+                                 "blank <- '\\r\\n' / [ \\t\\x0B\\r\\n]\n"
+                                 "spacing <-" BLANKS "\n"
+                                 "Spacing <: spacing\n"
+                                 "digit <- [0-9]\n"
+                                 "digits <- [0-9]+\n"
+                                 "hexDigit <- [0-9a-fA-F]\n"
+                                 "alpha <- [a-z]\n"
+                                 "Alpha <- [A-Z]\n"
+                                 "ident <-" IDENTIFIER "\n"
+                                 "identifier <-" IDENTIFIER "\n"
+                                 "qualifiedIdentifier <-" IDENTIFIER "('.'" IDENTIFIER ")*\n"
+                                 "quote <- \"'\"\n"
+                                 "doublequote <- '\"'\n"
+                                 "backquote <- '`'\n"
+                                 "slash <- '/'\n"
+                                 "backslash <- '\\\\'\n"
+                                 "list(e, s) <-" BLANKS "e (:s* e :s*)*" BLANKS "\n"
+                                 "list0(e, s) <-" BLANKS "(e (:s* e :s*)*)?" BLANKS;
+
+static const struct {
+  const char *name;
+  peg_expr_kind kind;
+} primitives[] = {
+    {"any", PEG_EXPR_ANY},   {"eps", PEG_EXPR_EMPTY},      {"fail", PEG_EXPR_FAIL},
+    {"eoi", PEG_EXPR_END},   {"endOfInput", PEG_EXPR_END}, {"wordBoundary", PEG_EXPR_WORD_BOUNDARY},
+};
+
+void peg_pegged_predefine(peg_pegged *grammar) {
+  peg_builder *b = grammar->builder;
+  peg_scanner text = {.builder = b, .text = predefined, .length = sizeof predefined - 1};
+  parser p = {text, b, grammar, .predefining = true};
+  parse_definitions(&p);
+  for (size_t i = 0; i < PEG_COUNT_OF(primitives); i++) {
+    begin_definition(&p);
+    p.definition.name = (peg_string){primitives[i].name, strlen(primitives[i].name)};
+    p.definition.body = make(&p, PEG_TERM_PRIMITIVE, PEG_NOWHERE, (peg_terms){0});
+    p.definition.body->primitive = primitives[i].kind;
+    PEG_PUSH(b->scratch, grammar->definitions, p.definition);
+  }
+}
