@@ -1,6 +1,7 @@
 // Grammars: reading one from its sources, looking into it, and freeing it.
 #include "grammar.h"
 
+#include "array/alphabet.h"
 #include "general/general.h"
 #include "notation/notation.h"
 #include "run/cache.h"
@@ -157,6 +158,7 @@ void peg_grammar_free(peg_grammar *grammar) {
   if (!grammar) return;
   peg_cache_free(grammar->cache);
   peg_general_free(grammar->general);
+  peg_arrays_free(grammar->arrays);
   peg_arena_free(&grammar->arena);
   grammar->allocator.resize(grammar->allocator.context, grammar, sizeof *grammar, 0);
 }
@@ -173,7 +175,7 @@ const peg_options *peg_grammar_options(const peg_grammar *grammar) {
 
 size_t peg_grammar_size(const peg_grammar *grammar) {
   return sizeof *grammar + grammar->arena.size + peg_cache_size(grammar->cache) +
-         peg_general_size(grammar->general);
+         peg_general_size(grammar->general) + peg_arrays_size(grammar->arrays);
 }
 
 uint32_t peg_grammar_find_rule(const peg_grammar *grammar, peg_string name) {

@@ -114,6 +114,9 @@ typedef struct {
 
 // Binds every call by name in the rules, or refuses it as undefined. `builtins` may be NULL.
 void peg_resolve_names(peg_builder *b, const peg_builtins *builtins);
+// The message for an undefined name. It suggests the nearest that the grammar defines or that
+// `nearest` has been offered.
+const char *peg_describe_undefined(peg_builder *b, peg_nearest nearest);
 // Refuses a name, and suggests the nearest one.
 noreturn void peg_reject_undefined(peg_builder *b, const peg_builtins *builtins, peg_string name,
                                    peg_place place);

@@ -69,7 +69,8 @@ static bool is_string(const peg_value *value, const char *text) {
 
 // An empty table is an object as much as an array.
 static bool is_object(const peg_value *value) {
-  bool empty_table = value->kind == PEG_VALUE_ARRAY && value->count == 0 && value->offset == PEG_NONE;
+  bool empty_table =
+      value->kind == PEG_VALUE_ARRAY && value->count == 0 && value->offset == PEG_NONE;
   return value->kind == PEG_VALUE_OBJECT || empty_table;
 }
 
@@ -139,7 +140,8 @@ static peg_value copy_value(const reader *r, const peg_value *value);
 static void copy_object(const reader *r, const peg_value *object, peg_value *keys,
                         peg_value *items) {
   member *members = PEG_NEW(r->b->scratch, member, object->count);
-  for (size_t i = 0; i < object->count; i++) members[i] = (member){object->keys[i], object->items[i]};
+  for (size_t i = 0; i < object->count; i++)
+    members[i] = (member){object->keys[i], object->items[i]};
   qsort(members, object->count, sizeof *members, compare_members);
   for (size_t i = 0; i < object->count; i++) {
     keys[i] = copy_value(r, &members[i].key);
@@ -173,7 +175,8 @@ static double number_of(const peg_value *value) {
   return value->kind == PEG_VALUE_FLOAT ? value->number : (double)value->integer;
 }
 
-static peg_charset code_points_between(const reader *r, const peg_value *from, const peg_value *to) {
+static peg_charset code_points_between(const reader *r, const peg_value *from,
+                                       const peg_value *to) {
   if (!is_number(from)) return (peg_charset){0};
   double low = number_of(from), high = number_of(to);
   if (low > PEG_MAX_SCALAR || high < 0) return (peg_charset){0};
@@ -272,20 +275,22 @@ typedef struct {
 } form;
 
 static const form forms[] = {
-    {"empty", PEG_EXPR_EMPTY, NULL, 0},         {"nothing", PEG_EXPR_EMPTY, NULL, 0},
-    {"fail", PEG_EXPR_FAIL, NULL, 0},           {"anything", PEG_EXPR_ANY, NULL, 0},
-    {"terminal", PEG_EXPR_VALUE, NULL, 0},      {"range", PEG_EXPR_INTERVAL, NULL, 0},
-    {"rule", PEG_EXPR_CALL, NULL, 0},           {"sequence", PEG_EXPR_SEQUENCE, "of", 0},
-    {"alternative", PEG_EXPR_CHOICE, "of", 0},  {"negation", PEG_EXPR_NOT, "next", 0},
-    {"suffix", PEG_EXPR_AND, "expr", 0},        {"star", PEG_EXPR_REPEAT, "expr", 0},
-    {"plus", PEG_EXPR_REPEAT, "expr", 1},       {"optional", PEG_EXPR_OPTIONAL, "expr", 0},
+    {"empty", PEG_EXPR_EMPTY, NULL, 0},        {"nothing", PEG_EXPR_EMPTY, NULL, 0},
+    {"fail", PEG_EXPR_FAIL, NULL, 0},          {"anything", PEG_EXPR_ANY, NULL, 0},
+    {"terminal", PEG_EXPR_VALUE, NULL, 0},     {"range", PEG_EXPR_INTERVAL, NULL, 0},
+    {"rule", PEG_EXPR_CALL, NULL, 0},          {"sequence", PEG_EXPR_SEQUENCE, "of", 0},
+    {"alternative", PEG_EXPR_CHOICE, "of", 0}, {"negation", PEG_EXPR_NOT, "next", 0},
+    {"suffix", PEG_EXPR_AND, "expr", 0},       {"star", PEG_EXPR_REPEAT, "expr", 0},
+    {"plus", PEG_EXPR_REPEAT, "expr", 1},      {"optional", PEG_EXPR_OPTIONAL, "expr", 0},
 };
 
 static noreturn void reject_kind(const reader *r, const peg_value *kind) {
   peg_nearest nearest = {.slip = kind->string};
-  for (size_t i = 0; i < PEG_COUNT_OF(forms); i++) peg_nearest_offer(&nearest, string_of(forms[i].name));
+  for (size_t i = 0; i < PEG_COUNT_OF(forms); i++)
+    peg_nearest_offer(&nearest, string_of(forms[i].name));
   if (nearest.best.bytes) {
-    REJECT(r, kind, "unknown kind of expression %s; did you mean \"%s\"?", show(r, kind), nearest.best.bytes);
+    REJECT(r, kind, "unknown kind of expression %s; did you mean \"%s\"?", show(r, kind),
+           nearest.best.bytes);
   }
   const char *names = forms[0].name;
   for (size_t i = 1; i < PEG_COUNT_OF(forms); i++) {
@@ -295,7 +300,8 @@ static noreturn void reject_kind(const reader *r, const peg_value *kind) {
 }
 
 static const form *read_form(reader *r, const peg_value *object) {
-  if (!is_object(object)) reject_type(r, object, "an expression, which is an object with a \"kind\"");
+  if (!is_object(object))
+    reject_type(r, object, "an expression, which is an object with a \"kind\"");
   const peg_value *kind = enter_field(r, object, "expression", "kind");
   if (kind->kind != PEG_VALUE_STRING) reject_type(r, kind, "the name of a kind");
   for (size_t i = 0; i < PEG_COUNT_OF(forms); i++) {
@@ -307,9 +313,7 @@ static const form *read_form(reader *r, const peg_value *object) {
 }
 
 static noreturn void reject_undefined(const reader *r, const peg_value *name) {
-  peg_nearest nearest = {.slip = name->string};
-  peg_nearest_offer_all(&nearest, r->b->model);
-  reject(r, name, peg_describe_undefined(r->b, &nearest));
+  reject(r, name, peg_describe_undefined(r->b, (peg_nearest){.slip = name->string}));
 }
 
 static peg_expr *read_call(reader *r, const peg_value *object) {
@@ -334,7 +338,8 @@ static peg_expr *read_group(reader *r, const peg_value *object, const form *f) {
   }
   leave(r);
   peg_place place = place_of(r, object);
-  if (f->kind == PEG_EXPR_SEQUENCE) return peg_build_sequence(r->b, place, parts.items, parts.count);
+  if (f->kind == PEG_EXPR_SEQUENCE)
+    return peg_build_sequence(r->b, place, parts.items, parts.count);
   if (parts.count == 0) return peg_build_terminal(r->b, PEG_EXPR_FAIL, place, PEG_STRING("fail"));
   return peg_build_operator(r->b, f->kind, place, parts.items, parts.count);
 }
@@ -369,16 +374,17 @@ static peg_expr *read_expr(reader *r, const peg_value *object) {
 
 // One source, whose rules are declared before those of any source are read.
 typedef struct {
-  reader reader;           // with the path to `rules`
-  const peg_value *rules;  // an object, or a bare expression
-  uint32_t expression;     // the rule of a bare expression, or PEG_NONE
+  reader reader;          // with the path to `rules`
+  const peg_value *rules; // an object, or a bare expression
+  uint32_t expression;    // the rule of a bare expression, or PEG_NONE
 } document;
 
 static const peg_value *parse_source(const reader *r) {
   const peg_source *source = &r->b->model->sources[r->source];
   if (source->tree) return source->tree;
   // A rule's name may be any text, so only an object is taken for an expression.
-  if (r->source == r->b->derived && source->text.bytes[strspn(source->text.bytes, " \t\r\n")] != '{') {
+  if (r->source == r->b->derived &&
+      source->text.bytes[strspn(source->text.bytes, " \t\r\n")] != '{') {
     reject_undefined(r, &(peg_value){PEG_VALUE_STRING, 0, .string = source->text});
   }
   return peg_json_read(r->b->scratch, source->text, r->source);
@@ -465,7 +471,8 @@ static uint32_t choose_start(peg_builder *b, const bool *used, size_t count) {
   if (unused.count == 0) PEG_REJECT(b, PEG_NOWHERE, "every rule is used by another, %s", advice);
   PEG_REJECT(b, PEG_NOWHERE, "more than one rule is used by no other (%s, %s%s), %s",
              peg_show(b, b->model->rules[unused.items[0]].name),
-             peg_show(b, b->model->rules[unused.items[1]].name), unused.count > 2 ? ", ..." : "", advice);
+             peg_show(b, b->model->rules[unused.items[1]].name), unused.count > 2 ? ", ..." : "",
+             advice);
 }
 
 void peg_read_crlf(peg_builder *b) {

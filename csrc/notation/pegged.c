@@ -39,7 +39,8 @@ static bool is_predefined(const reader *r, uint32_t definition) {
 
 // ---- Names -------------------------------------------------------------------------------------
 
-// The definition takes the place of one with as many parameters, predefined or from an earlier source.
+// The definition takes the place of one with as many parameters, predefined or from an earlier
+// source.
 static void enter_definition(reader *r, uint32_t index) {
   const peg_definition *added = definition_at(r, index);
   uint32_t *latest = peg_map_slot(r->b->scratch, &r->names, added->name);
@@ -49,7 +50,8 @@ static void enter_definition(reader *r, uint32_t index) {
     const peg_definition *other = definition_at(r, i);
     if (other->defaults.count != added->defaults.count) continue;
     if (!is_predefined(r, i) && other->place.source == added->place.source) {
-      PEG_REJECT(r->b, added->place, "rule \"%s\" is already defined, on line %u", peg_show(r->b, added->name), peg_line_of(r->b->model, other->place));
+      PEG_REJECT(r->b, added->place, "rule \"%s\" is already defined, on line %u",
+                 peg_show(r->b, added->name), peg_line_of(r->b->model, other->place));
     }
     r->hidden[i] = true;
   }
@@ -62,7 +64,8 @@ static uint32_t find_definition(const reader *r, peg_string name, uint32_t count
     const peg_definition *other = definition_at(r, i);
     if (is_predefined(r, i) && best != PEG_NONE) break;
     if (r->hidden[i] || count < other->required || count > other->defaults.count) continue;
-    if (best == PEG_NONE || other->defaults.count < definition_at(r, best)->defaults.count) best = i;
+    if (best == PEG_NONE || other->defaults.count < definition_at(r, best)->defaults.count)
+      best = i;
   }
   return best;
 }
@@ -72,7 +75,7 @@ static noreturn void reject_undefined(const reader *r, const peg_term *call) {
   for (uint32_t i = r->grammar.definitions.count; i-- > 0;) {
     if (definition_at(r, i)->name.bytes) peg_nearest_offer(&nearest, definition_at(r, i)->name);
   }
-  PEG_REJECT(r->b, call->place, "%s", peg_describe_undefined(r->b, &nearest));
+  PEG_REJECT(r->b, call->place, "%s", peg_describe_undefined(r->b, nearest));
 }
 
 static noreturn void reject_call(const reader *r, const peg_term *call) {
@@ -228,8 +231,11 @@ static uint32_t instantiate(reader *r, const peg_term *call, peg_term **argument
   peg_string key = make_key(r, index, kept, filled, count, (peg_string){0});
   uint32_t *rule = peg_map_slot(r->b->scratch, &r->instance_rules, key);
   if (*rule != PEG_NONE) return *rule;
-  if (is_predefined(r, index)) *rule = add_rule(r, index, PEG_RULE_BUILTIN, !kept);
-  else *rule = add_rule(r, index, call->count > 0 ? PEG_RULE_INSTANCE : PEG_RULE_WRITTEN, callee->silent);
+  if (is_predefined(r, index))
+    *rule = add_rule(r, index, PEG_RULE_BUILTIN, !kept);
+  else
+    *rule =
+        add_rule(r, index, call->count > 0 ? PEG_RULE_INSTANCE : PEG_RULE_WRITTEN, callee->silent);
   PEG_PUSH(r->b->scratch, r->instances, (instance){index, *rule, filled});
   return *rule;
 }
@@ -244,8 +250,10 @@ static void declare_rules(reader *r) {
     const peg_definition *definition = definition_at(r, i);
     uint32_t meant = definition->name.bytes ? find_definition(r, definition->name, 0) : i;
     peg_term call = call_of(meant, definition->place);
-    if (meant != PEG_NONE && !is_predefined(r, meant)) instantiate(r, &call, NULL, false);
-    else peg_build_name(r->b, definition->name);
+    if (meant != PEG_NONE && !is_predefined(r, meant))
+      instantiate(r, &call, NULL, false);
+    else
+      peg_build_name(r->b, definition->name);
   }
 }
 
@@ -295,7 +303,8 @@ static void append(reader *r, peg_exprs *members, const peg_term *term, peg_term
 
 static peg_expr *lower_sequence(reader *r, const peg_term *term, peg_term **arguments) {
   peg_exprs members = {0};
-  for (uint32_t i = 0; i < term->count; i++) append(r, &members, term->parts[i], arguments, UNSHAPED);
+  for (uint32_t i = 0; i < term->count; i++)
+    append(r, &members, term->parts[i], arguments, UNSHAPED);
   if (term->place.offset == PEG_NONE) { // the option `spacing` leaves predefined rules alone
     return peg_build_operator(r->b, PEG_EXPR_SEQUENCE, term->place, members.items, members.count);
   }
@@ -312,7 +321,8 @@ static peg_expr *lower_unshaped(reader *r, const peg_term *term, peg_term **argu
   case PEG_TERM_CHOICE:
   case PEG_TERM_LONGEST: return lower_choice(r, term, arguments);
   case PEG_TERM_OPTIONAL:
-    return peg_build_unary(r->b, PEG_EXPR_OPTIONAL, term->place, lower(r, term->parts[0], arguments));
+    return peg_build_unary(r->b, PEG_EXPR_OPTIONAL, term->place,
+                           lower(r, term->parts[0], arguments));
   case PEG_TERM_STAR:
   case PEG_TERM_PLUS:
     return peg_build_repeat(r->b, term->place, lower(r, term->parts[0], arguments),
@@ -333,7 +343,8 @@ static peg_expr *lower_shaped(reader *r, const peg_term *term, peg_term **argume
   }
   peg_expr *expr = lower_unshaped(r, term, arguments);
   if (own && shape == PEG_TERM_FUSE) return peg_build_unary(r->b, PEG_EXPR_LEAF, term->place, expr);
-  if (own && shape == PEG_TERM_PROPAGATE) return peg_build_unary(r->b, PEG_EXPR_SPLICE, term->place, expr);
+  if (own && shape == PEG_TERM_PROPAGATE)
+    return peg_build_unary(r->b, PEG_EXPR_SPLICE, term->place, expr);
   bool discards = shape == PEG_TERM_DISCARD || shape == PEG_TERM_FUSE;
   bool terminal = expr->count == 0 && expr->kind != PEG_EXPR_CALL;
   return discards && !terminal ? peg_build_unary(r->b, PEG_EXPR_DISCARD, term->place, expr) : expr;
@@ -382,8 +393,10 @@ static void lower_instances(reader *r) {
   for (uint32_t i = 0; i < r->instances.count; i++) {
     instance next = r->instances.items[i];
     const peg_definition *definition = definition_at(r, next.definition);
-    if (definition->defaults.count == 0) r->expanding = PEG_NONE;
-    else if (!is_predefined(r, next.definition) || r->expanding == PEG_NONE) r->expanding = next.definition;
+    if (definition->defaults.count == 0)
+      r->expanding = PEG_NONE;
+    else if (!is_predefined(r, next.definition) || r->expanding == PEG_NONE)
+      r->expanding = next.definition;
     peg_build_body(r->b, next.rule, lower(r, definition->body, next.arguments));
   }
 }

@@ -34,10 +34,12 @@ static peg_term *make(parser *p, peg_term_kind kind, peg_place place, peg_terms 
     if (parts.items[i]->height >= term->height) term->height = parts.items[i]->height + 1;
   }
   if (term->height > PEG_MAX_NESTING) {
-    PEG_REJECT(p->b, place, "the expression is nested too deeply (the limit is %u levels)", PEG_MAX_NESTING);
+    PEG_REJECT(p->b, place, "the expression is nested too deeply (the limit is %u levels)",
+               PEG_MAX_NESTING);
   }
   if (++p->grammar->term_count > PEG_MAX_EXPRESSIONS) {
-    PEG_REJECT(p->b, place, "the grammar has too many expressions (the limit is %u)", PEG_MAX_EXPRESSIONS);
+    PEG_REJECT(p->b, place, "the grammar has too many expressions (the limit is %u)",
+               PEG_MAX_EXPRESSIONS);
   }
   return term;
 }
@@ -139,10 +141,11 @@ static peg_string parse_qualified(parser *p, peg_place place, peg_string qualifi
   peg_scan_expect(&p->s, ".");
   peg_string name = peg_scan_name(&p->s);
   if (!peg_string_equal(qualifier, p->grammar->name) || at_qualified_name(&p->s)) {
-    PEG_REJECT(p->b, place,
-               "\"%s\" is a rule of another grammar, which cannot be called; if the \".\" is for any "
-               "character, put a space beside it",
-               peg_show(p->b, peg_scan_written(&p->s, place)));
+    PEG_REJECT(
+        p->b, place,
+        "\"%s\" is a rule of another grammar, which cannot be called; if the \".\" is for any "
+        "character, put a space beside it",
+        peg_show(p->b, peg_scan_written(&p->s, place)));
   }
   return name;
 }
@@ -155,8 +158,10 @@ static peg_term *parse_name(parser *p) {
     name = parse_qualified(p, place, name);
   } else if (parameter != PEG_NONE) {
     if (peg_scan_sees(&p->s, "(")) {
-      PEG_REJECT(p->b, place, "the parameter \"%s\" takes no arguments; for a sequence, put a space before \"(\"",
-                 peg_show(p->b, name));
+      PEG_REJECT(
+          p->b, place,
+          "the parameter \"%s\" takes no arguments; for a sequence, put a space before \"(\"",
+          peg_show(p->b, name));
     }
     peg_term *term = make_terminal(p, PEG_TERM_PARAMETER, place);
     term->parameter = parameter;
@@ -180,13 +185,15 @@ static peg_term *parse_primary(parser *p) {
   if (take(s, "(")) {
     peg_term *group = parse_expression(p);
     if (!peg_scan_take(s, ")")) {
-      if (peg_scan_done(s) || at_definition(*s)) PEG_REJECT(p->b, place, "this \"(\" is not closed");
+      if (peg_scan_done(s) || at_definition(*s))
+        PEG_REJECT(p->b, place, "this \"(\" is not closed");
       peg_scan_expected(s, "\")\"");
     }
     return group;
   }
   if (at_definition(*s)) {
-    PEG_REJECT(p->b, ((peg_place){s->source, s->token_end}), "expected an expression before the next rule");
+    PEG_REJECT(p->b, ((peg_place){s->source, s->token_end}),
+               "expected an expression before the next rule");
   }
   if (!peg_is_name_start(peg_scan_peek(s))) peg_scan_expected(s, "an expression");
   return parse_name(p);
@@ -206,28 +213,39 @@ static peg_term *parse_suffixed(parser *p) {
   skip(&p->s);
   if (p->spaced) term = wrap(p, PEG_TERM_SPACED, place, term);
   for (;;) {
-    if (take(&p->s, "?")) term = wrap(p, PEG_TERM_OPTIONAL, place, term);
-    else if (take(&p->s, "*")) term = wrap(p, PEG_TERM_STAR, place, term);
-    else if (take(&p->s, "+")) term = wrap(p, PEG_TERM_PLUS, place, term);
-    else if (!parse_action(p)) return term;
+    if (take(&p->s, "?"))
+      term = wrap(p, PEG_TERM_OPTIONAL, place, term);
+    else if (take(&p->s, "*"))
+      term = wrap(p, PEG_TERM_STAR, place, term);
+    else if (take(&p->s, "+"))
+      term = wrap(p, PEG_TERM_PLUS, place, term);
+    else if (!parse_action(p))
+      return term;
   }
 }
 
 // Consumes a prefix that shapes the tree, or the same mark at the end of an arrow.
 static bool take_shape(peg_scanner *s, peg_term_kind *kind) {
-  if (take(s, ":") || take(s, ";")) *kind = PEG_TERM_DISCARD;
-  else if (take(s, "~")) *kind = PEG_TERM_FUSE;
-  else if (take(s, "%")) *kind = PEG_TERM_PROPAGATE;
-  else if (take(s, "^")) *kind = PEG_TERM_KEEP;
-  else return false;
+  if (take(s, ":") || take(s, ";"))
+    *kind = PEG_TERM_DISCARD;
+  else if (take(s, "~"))
+    *kind = PEG_TERM_FUSE;
+  else if (take(s, "%"))
+    *kind = PEG_TERM_PROPAGATE;
+  else if (take(s, "^"))
+    *kind = PEG_TERM_KEEP;
+  else
+    return false;
   return true;
 }
 
 static peg_term *parse_member(parser *p) {
   peg_place place = peg_scan_place(&p->s);
   peg_term_kind kind = PEG_TERM_AND;
-  if (take(&p->s, "!")) kind = PEG_TERM_NOT;
-  else if (!take(&p->s, "&") && !take_shape(&p->s, &kind)) return parse_suffixed(p);
+  if (take(&p->s, "!"))
+    kind = PEG_TERM_NOT;
+  else if (!take(&p->s, "&") && !take_shape(&p->s, &kind))
+    return parse_suffixed(p);
   peg_place start = peg_scan_place(&p->s);
   peg_builder_enter(p->b, place);
   peg_term *operand = parse_member(p);
@@ -323,7 +341,8 @@ static void parse_definition(parser *p) {
 static noreturn void reject_stray(parser *p) {
   peg_scanner *s = &p->s;
   peg_place place = peg_scan_place(s);
-  if (peg_scan_sees(s, "=")) PEG_REJECT(p->b, place, "Pegged defines a rule with \"<-\", not \"=\"");
+  if (peg_scan_sees(s, "="))
+    PEG_REJECT(p->b, place, "Pegged defines a rule with \"<-\", not \"=\"");
   if (peg_scan_sees(s, ")")) PEG_REJECT(p->b, place, "this \")\" closes nothing");
   peg_scan_expected(s, "an expression or a rule");
 }
@@ -404,8 +423,8 @@ static const struct {
   const char *name;
   peg_expr_kind kind;
 } primitives[] = {
-    {"any", PEG_EXPR_ANY},   {"eps", PEG_EXPR_EMPTY},      {"fail", PEG_EXPR_FAIL},
-    {"eoi", PEG_EXPR_END},   {"endOfInput", PEG_EXPR_END}, {"wordBoundary", PEG_EXPR_WORD_BOUNDARY},
+    {"any", PEG_EXPR_ANY}, {"eps", PEG_EXPR_EMPTY},      {"fail", PEG_EXPR_FAIL},
+    {"eoi", PEG_EXPR_END}, {"endOfInput", PEG_EXPR_END}, {"wordBoundary", PEG_EXPR_WORD_BOUNDARY},
 };
 
 void peg_pegged_predefine(peg_pegged *grammar) {

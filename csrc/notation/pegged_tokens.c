@@ -11,10 +11,13 @@ static peg_written_char read_escape(peg_scanner *s, peg_place place) {
   if (peg_scan_take(s, "r")) return (peg_written_char){'\r', true, place};
   if (peg_scan_take(s, "t")) return (peg_written_char){'\t', true, place};
   if (peg_scan_sees_any(s, "'\"`\\[]-")) return (peg_written_char){peg_scan_char(s), true, place};
-  if (peg_scan_take(s, "x")) return (peg_written_char){peg_scan_hex_escape(s, place, 2), true, place};
+  if (peg_scan_take(s, "x"))
+    return (peg_written_char){peg_scan_hex_escape(s, place, 2), true, place};
   // These two name a character, which is never taken for a byte.
-  if (peg_scan_take(s, "u")) return (peg_written_char){peg_scan_hex_escape(s, place, 4), false, place};
-  if (peg_scan_take(s, "U")) return (peg_written_char){peg_scan_hex_escape(s, place, 8), false, place};
+  if (peg_scan_take(s, "u"))
+    return (peg_written_char){peg_scan_hex_escape(s, place, 4), false, place};
+  if (peg_scan_take(s, "U"))
+    return (peg_written_char){peg_scan_hex_escape(s, place, 8), false, place};
   if (peg_scan_digits(s, 8, 3, &octal) == 0) peg_reject_escape(s, place);
   if (octal > UINT8_MAX) PEG_REJECT(s->builder, place, "an octal escape is at most \\377");
   return (peg_written_char){(uint32_t)octal, true, place};
@@ -74,22 +77,33 @@ static void skip_past(peg_scanner *s, const char *closing, bool escapes) {
 
 static void skip_nested_comment(peg_scanner *s) {
   for (uint32_t depth = 1; depth > 0 && !peg_scan_done(s);) {
-    if (peg_scan_take(s, "/+")) depth++;
-    else if (peg_scan_take(s, "+/")) depth--;
-    else peg_scan_char(s);
+    if (peg_scan_take(s, "/+"))
+      depth++;
+    else if (peg_scan_take(s, "+/"))
+      depth--;
+    else
+      peg_scan_char(s);
   }
 }
 
 // One comment, string or name of D, or else one character.
 static void skip_token(peg_scanner *s) {
-  if (peg_scan_take(s, "//")) peg_scan_line(s);
-  else if (peg_scan_take(s, "/*")) skip_past(s, "*/", false);
-  else if (peg_scan_take(s, "/+")) skip_nested_comment(s);
-  else if (peg_scan_take(s, "r\"") || peg_scan_take(s, "q\"")) skip_past(s, "\"", false);
-  else if (peg_scan_take(s, "`")) skip_past(s, "`", false);
-  else if (peg_scan_take(s, "\"")) skip_past(s, "\"", true);
-  else if (peg_scan_take(s, "'")) skip_past(s, "'", true);
-  else if (peg_scan_name(s).length == 0) peg_scan_char(s);
+  if (peg_scan_take(s, "//"))
+    peg_scan_line(s);
+  else if (peg_scan_take(s, "/*"))
+    skip_past(s, "*/", false);
+  else if (peg_scan_take(s, "/+"))
+    skip_nested_comment(s);
+  else if (peg_scan_take(s, "r\"") || peg_scan_take(s, "q\""))
+    skip_past(s, "\"", false);
+  else if (peg_scan_take(s, "`"))
+    skip_past(s, "`", false);
+  else if (peg_scan_take(s, "\""))
+    skip_past(s, "\"", true);
+  else if (peg_scan_take(s, "'"))
+    skip_past(s, "'", true);
+  else if (peg_scan_name(s).length == 0)
+    peg_scan_char(s);
 }
 
 void peg_pegged_skip_action(peg_scanner *s) {
@@ -101,8 +115,11 @@ void peg_pegged_skip_action(peg_scanner *s) {
   }
   for (uint32_t depth = 1; depth > 0;) {
     if (peg_scan_done(s)) PEG_REJECT(s->builder, opening, "this action is not closed");
-    if (peg_scan_take(s, "{")) depth++;
-    else if (peg_scan_take(s, "}")) depth--;
-    else skip_token(s);
+    if (peg_scan_take(s, "{"))
+      depth++;
+    else if (peg_scan_take(s, "}"))
+      depth--;
+    else
+      skip_token(s);
   }
 }
