@@ -1,0 +1,31 @@
+// From a grammar's model to a program.
+#ifndef PEG_COMPILE_COMPILE_H
+#define PEG_COMPILE_COMPILE_H
+
+#include "compile/program.h"
+#include "grammar/recursion.h"
+
+// The first three are the values of peg_output.
+typedef enum {
+  PEG_BUILD_NOTHING,
+  PEG_BUILD_TREE,
+  PEG_BUILD_VALUES,
+  PEG_BUILD_NOTES, // for traces and errors; never optimised
+  PEG_BUILD_KINDS,
+} peg_build;
+
+// Which program to make. The fast one carries nothing that is optional.
+typedef struct {
+  uint32_t rule;
+  peg_build build;
+  bool memoised;
+  bool optimised;
+  bool ticking; // every round of a loop is charged for, so that the clock is read often
+} peg_variant;
+
+// Works in `scratch`, and raises on its trap. The program comes from the arena's allocator, and
+// refers to the model.
+peg_program *peg_compile(peg_arena *scratch, const peg_model *model, const peg_recursion *recursion,
+                         peg_variant variant);
+
+#endif

@@ -1,0 +1,209 @@
+// The facts of an expression follow from those of its parts.
+#include "compile/facts.h"
+
+#include "text/utf8.h"
+
+peg_facts peg_facts_unknown(unsigned effects) {
+  return (peg_facts){PEG_ALL_BYTES, PEG_ALL_BYTES, PEG_NO_BYTES, effects, 1, 1};
+}
+
+peg_bytes peg_bytes_up_to(peg_charset chars, uint32_t last) {
+  peg_bytes bytes = PEG_NO_BYTES;
+  for (uint32_t i = 0; i < chars.count && chars.ranges[i].first <= last; i++) {
+    peg_range range = chars.ranges[i];
+    peg_bytes_add(&bytes, range.first, range.last < last ? range.last : last);
+  }
+  return bytes;
+}
+
+static unsigned lead_byte(uint32_t code) {
+  char text[4];
+  peg_utf8_encode(code < PEG_MAX_SCALAR ? code : PEG_MAX_SCALAR, text);
+  return (uint8_t)text[0];
+}
+
+// Adds the first bytes of the characters beyond ASCII from `first` to `last`.
+static void add_leads(peg_bytes *bytes, uint32_t first, uint32_t last) {
+  if (last >= 0x80) peg_bytes_add(bytes, lead_byte(first < 0x80 ? 0x80 : first), lead_byte(last));
+}
+
+static bool has_ill_formed(peg_charset chars) {
+  return chars.ranges[chars.count - 1].last == PEG_ILL_FORMED;
+}
+
+// The bytes that some member starts with.
+static peg_bytes possible_starts(peg_charset chars) {
+  peg_bytes bytes = peg_bytes_up_to(chars, 0x7F);
+  if (has_ill_formed(chars)) return peg_bytes_or(bytes, PEG_HIGH_BYTES);
+  for (uint32_t i = 0; i < chars.count; i++)
+    add_leads(&bytes, chars.ranges[i].first, chars.ranges[i].last);
+  return bytes;
+}
+
+// The bytes that nothing but members start with. Any high byte may turn out to be ill-formed.
+static peg_bytes certain_starts(peg_charset chars) {
+  peg_bytes bytes = peg_bytes_up_to(chars, 0x7F), gaps = PEG_NO_BYTES;
+  if (!has_ill_formed(chars)) return bytes;
+  for (uint32_t i = 0, next = 0; i < chars.count; next = chars.ranges[i++].last + 1)
+    if (chars.ranges[i].first > next) add_leads(&gaps, next, chars.ranges[i].first - 1);
+  return peg_bytes_or(bytes, peg_bytes_minus(PEG_HIGH_BYTES, gaps));
+}
+
+static peg_facts consuming(peg_bytes possible, peg_bytes certain) {
+  return (peg_facts){possible, PEG_NO_BYTES, peg_bytes_minus(certain, PEG_ZERO_BYTE), 0, 1, 1};
+}
+
+static peg_facts testing(peg_bytes pass, peg_bytes sure) {
+  return (peg_facts){PEG_NO_BYTES, pass, sure, 0, 1, 1};
+}
+
+static peg_facts of_step(const peg_instruction *step) {
+  peg_facts facts = testing(PEG_ALL_BYTES, PEG_NO_BYTES);
+  if (step->byte == PEG_STEP_PEEK) return peg_facts_unknown(PEG_USES_STACK | PEG_GOES_FAR);
+  if (step->byte == PEG_STEP_PUSH_LITERAL || step->byte == PEG_STEP_DROP)
+    facts.effects = PEG_USES_STACK;
+  return facts;
+}
+
+static void add_costs(peg_facts *whole, const peg_facts *part) {
+  whole->effects |= part->effects;
+  whole->size = whole->size + part->size < (1U << 30) ? whole->size + part->size : 1U << 30;
+  if (part->depth >= whole->depth) whole->depth = part->depth + 1;
+}
+
+static void add_member(peg_facts *sequence, const peg_facts *member) {
+  // Where the members so far may have consumed, only one that never fails keeps success sure.
+  if (!peg_bytes_within(PEG_ALL_BYTES, member->sure))
+    sequence->sure = peg_bytes_and(peg_bytes_minus(sequence->sure, sequence->first), member->sure);
+  sequence->first = peg_bytes_or(sequence->first, peg_bytes_and(sequence->pass, member->first));
+  sequence->pass = peg_bytes_and(sequence->pass, member->pass);
+}
+
+static void add_alternative(peg_facts *choice, const peg_facts *alternative, bool ordered) {
+  peg_bytes taken = ordered ? choice->sure : PEG_NO_BYTES;
+  choice->first = peg_bytes_or(choice->first, peg_bytes_minus(alternative->first, taken));
+  choice->pass = peg_bytes_or(choice->pass, peg_bytes_minus(alternative->pass, taken));
+  choice->sure = peg_bytes_or(choice->sure, alternative->sure);
+}
+
+static peg_facts of_list(const peg_unit *unit, const peg_ir *ir) {
+  peg_bytes start = ir->kind == PEG_IR_SEQUENCE ? PEG_ALL_BYTES : PEG_NO_BYTES;
+  peg_facts facts = testing(start, start);
+  facts.size = ir->kind != PEG_IR_SEQUENCE;
+  for (uint32_t i = 0; i < ir->count; i++) {
+    peg_facts part = peg_facts_of(unit, ir->parts[i]);
+    add_costs(&facts, &part);
+    if (ir->kind == PEG_IR_SEQUENCE)
+      add_member(&facts, &part);
+    else
+      add_alternative(&facts, &part, ir->kind == PEG_IR_CHOICE);
+  }
+  return facts;
+}
+
+// Of as many rounds as there are, which may be none.
+static peg_facts of_rounds(peg_facts round) {
+  round.pass = peg_bytes_not(peg_bytes_minus(round.sure, round.pass));
+  round.sure = PEG_ALL_BYTES;
+  round.effects |= PEG_GOES_FAR;
+  return round;
+}
+
+static peg_facts of_count(peg_facts round, bool at_most) {
+  if (at_most) return of_rounds(round);
+  peg_facts facts = round;
+  add_member(&facts, &round);
+  facts.effects |= PEG_GOES_FAR;
+  return facts;
+}
+
+static peg_facts of_operator(const peg_unit *unit, const peg_ir *ir) {
+  peg_facts facts = peg_facts_of(unit, ir->parts[0]);
+  peg_bytes viable = peg_bytes_or(facts.first, facts.pass);
+  facts.size += 2;
+  facts.depth++;
+  switch (ir->kind) {
+  case PEG_IR_STAR: return of_rounds(facts);
+  case PEG_IR_COUNT: return of_count(facts, ir->at_most);
+  case PEG_IR_AND:
+    facts.first = PEG_NO_BYTES;
+    facts.pass = viable;
+    break;
+  case PEG_IR_NOT:
+    facts.first = PEG_NO_BYTES;
+    facts.pass = peg_bytes_not(facts.sure);
+    facts.sure = peg_bytes_not(viable);
+    break;
+  case PEG_IR_NODE: facts.effects |= PEG_MAKES_NODES; break;
+  default: facts.effects |= PEG_USES_STACK; break;
+  }
+  return facts;
+}
+
+static peg_facts work_out(const peg_unit *unit, const peg_ir *ir) {
+  peg_facts facts;
+  switch (ir->kind) {
+  case PEG_IR_EMPTY: return testing(PEG_ALL_BYTES, PEG_ALL_BYTES);
+  case PEG_IR_FAIL: return testing(PEG_NO_BYTES, PEG_NO_BYTES);
+  case PEG_IR_END: return testing(PEG_ZERO_BYTE, PEG_NO_BYTES);
+  case PEG_IR_BYTE: return consuming(*ir->bytes, *ir->bytes);
+  case PEG_IR_CHAR: return consuming(possible_starts(ir->chars), certain_starts(ir->chars));
+  case PEG_IR_SPAN:
+    facts = of_rounds(consuming(*ir->bytes, *ir->bytes));
+    facts.size = 3;
+    return facts;
+  case PEG_IR_STEP: return of_step(ir->step);
+  case PEG_IR_CALL:
+    facts = ir->routine->facts;
+    facts.size = 2;
+    facts.depth = 1;
+    return facts;
+  case PEG_IR_SEQUENCE:
+  case PEG_IR_CHOICE:
+  case PEG_IR_LONGEST: return of_list(unit, ir);
+  default: return of_operator(unit, ir);
+  }
+}
+
+// Without optimisation nothing is known, and so the generator leaves nothing out.
+peg_facts peg_facts_of(const peg_unit *unit, const peg_ir *ir) {
+  if (ir->facts) return *ir->facts;
+  peg_facts facts = work_out(unit, ir);
+  return unit->variant.optimised ? facts : peg_facts_unknown(facts.effects);
+}
+
+const peg_ir *peg_facts_attach(peg_unit *unit, peg_ir *ir) {
+  peg_facts facts = peg_facts_of(unit, ir);
+  ir->facts = peg_arena_copy(unit->arena, &facts, 1, sizeof facts);
+  return ir;
+}
+
+// Lookaheads that are sure to pass, and then one character.
+static peg_bytes single_steps_of_sequence(const peg_ir *ir) {
+  peg_bytes bytes = PEG_ALL_BYTES;
+  for (uint32_t i = 0; i + 1 < ir->count; i++) {
+    const peg_ir *part = ir->parts[i];
+    if (part->kind != PEG_IR_NOT && part->kind != PEG_IR_AND) return PEG_NO_BYTES;
+    bytes = peg_bytes_and(bytes, part->facts->sure);
+  }
+  return peg_bytes_and(bytes, peg_single_steps(ir->parts[ir->count - 1]));
+}
+
+static peg_bytes single_steps_of_choice(const peg_ir *ir) {
+  peg_bytes bytes = PEG_NO_BYTES, taken = PEG_NO_BYTES;
+  for (uint32_t i = 0; i < ir->count; i++) {
+    bytes = peg_bytes_or(bytes, peg_bytes_minus(peg_single_steps(ir->parts[i]), taken));
+    taken = peg_bytes_or(taken, peg_viable(ir->parts[i]));
+  }
+  return bytes;
+}
+
+peg_bytes peg_single_steps(const peg_ir *ir) {
+  switch (ir->kind) {
+  case PEG_IR_BYTE: return *ir->bytes;
+  case PEG_IR_CHAR: return certain_starts(ir->chars);
+  case PEG_IR_SEQUENCE: return single_steps_of_sequence(ir);
+  case PEG_IR_CHOICE: return single_steps_of_choice(ir);
+  default: return PEG_NO_BYTES;
+  }
+}

@@ -1,0 +1,469 @@
+// From the model to routines. A rule gets one for each context that it is called in.
+#include "base/map.h"
+#include "compile/ir.h"
+#include "text/unicode.h"
+#include "text/utf8.h"
+
+// An expression nested deeper than this becomes a routine, so that no pass recurses far.
+enum { MAX_DEPTH = 24 };
+
+typedef struct {
+  peg_mode mode;
+  bool builds; // whether nodes are wanted
+  uint32_t depth;
+} context;
+
+// A routine whose body is still to be lowered.
+typedef struct {
+  const peg_expr *expr; // NULL for the implicit whitespace
+  uint32_t rule;        // whose body `expr` is, or PEG_NONE
+  context context;
+} job;
+
+typedef struct {
+  peg_unit *unit;
+  const peg_model *model;
+  const peg_recursion *recursion;
+  peg_map routines;
+  PEG_LIST(job) jobs;
+  peg_routine *current;
+} lowering;
+
+static const peg_ir *lower(lowering *l, const peg_expr *expr, context c);
+
+static bool wants(const lowering *l, context c, peg_build build) {
+  return c.builds && l->unit->variant.build == build;
+}
+
+static context without_nodes(context c) {
+  c.builds = false;
+  return c;
+}
+
+static bool has_whitespace(const peg_model *model) {
+  return model->whitespace != PEG_NONE || model->comment != PEG_NONE;
+}
+
+// ---- Pieces ------------------------------------------------------------------------------------
+
+static const peg_ir *then(lowering *l, const peg_ir *first, const peg_ir *second) {
+  if (first == l->unit->empty) return second;
+  return second == l->unit->empty ? first : peg_ir_pair(l->unit, PEG_IR_SEQUENCE, first, second);
+}
+
+static const peg_ir *or_else(lowering *l, const peg_ir *first, const peg_ir *second) {
+  return peg_ir_pair(l->unit, PEG_IR_CHOICE, first, second);
+}
+
+static const peg_ir *star(lowering *l, const peg_ir *round) {
+  return peg_ir_wrap(l->unit, PEG_IR_STAR, round);
+}
+
+static const peg_ir *counted(lowering *l, const peg_ir *round, uint64_t rounds, bool at_most) {
+  if (rounds == 0) return l->unit->empty;
+  peg_ir *ir = peg_ir_wrap(l->unit, PEG_IR_COUNT, round);
+  ir->number = (uint32_t)rounds;
+  ir->at_most = at_most;
+  return ir;
+}
+
+static const peg_ir *step(lowering *l, peg_step_kind kind, peg_instruction operands) {
+  operands.op = PEG_OP_STEP;
+  operands.byte = (uint8_t)kind;
+  const peg_instruction *copy = peg_arena_copy(l->unit->arena, &operands, 1, sizeof operands);
+  const peg_ir *ir = peg_ir_terminal(l->unit, (peg_ir){.kind = PEG_IR_STEP, .step = copy});
+  l->current->effects |= ir->facts->effects;
+  return ir;
+}
+
+static const peg_ir *node(lowering *l, uint32_t symbol, uint32_t tag, const peg_ir *inside) {
+  peg_ir *ir = peg_ir_wrap(l->unit, PEG_IR_NODE, inside);
+  ir->number = symbol | tag << PEG_SYMBOL_BITS;
+  l->current->effects |= PEG_MAKES_NODES;
+  l->unit->unfinished |= symbol >= PEG_SYMBOL_LINK;
+  return ir;
+}
+
+static const peg_ir *tagged(lowering *l, uint32_t tag, const peg_ir *ir, context c) {
+  if (tag == 0 || !wants(l, c, PEG_BUILD_TREE)) return ir;
+  if (ir->kind != PEG_IR_NODE) return node(l, PEG_SYMBOL_TAGGER, tag, ir);
+  return node(l, peg_node_symbol(&(peg_node){.label = ir->number}), tag, ir->parts[0]);
+}
+
+static const peg_ir *valued(lowering *l, uint32_t symbol, const peg_ir *ir, context c) {
+  return wants(l, c, PEG_BUILD_VALUES) ? node(l, symbol, 0, ir) : ir;
+}
+
+static const peg_ir *note(lowering *l, peg_note_kind kind, uint32_t subject) {
+  return step(l, PEG_STEP_NOTE, (peg_instruction){.note = {kind, subject}});
+}
+
+static const peg_ir *noting_failure(lowering *l, const peg_ir *ir, peg_note_kind kind,
+                                    uint32_t subject) {
+  if (l->unit->variant.build != PEG_BUILD_NOTES) return ir;
+  return or_else(l, ir, then(l, note(l, kind, subject), l->unit->fail));
+}
+
+static const peg_ir *in_scope(lowering *l, uint32_t scope, const peg_ir *ir) {
+  if (l->unit->variant.build != PEG_BUILD_NOTES) return ir;
+  const peg_ir *success = then(l, ir, note(l, PEG_NOTE_SUCCEED, scope));
+  return then(l, note(l, PEG_NOTE_ENTER, scope), noting_failure(l, success, PEG_NOTE_FAIL, scope));
+}
+
+// ---- Routines ----------------------------------------------------------------------------------
+
+// Modes that make no difference share a routine. Seeds are kept by mode, so there they all do.
+static peg_mode usual_mode(const lowering *l, context c) {
+  if (l->recursion->any) return c.mode;
+  if (c.mode == PEG_MODE_ATOMIC && !wants(l, c, PEG_BUILD_TREE)) return PEG_MODE_COMPOUND;
+  if (c.mode == PEG_MODE_NON_ATOMIC && !has_whitespace(l->model)) return PEG_MODE_COMPOUND;
+  return c.mode;
+}
+
+static peg_routine *add_routine(lowering *l, job work, uint32_t cycle) {
+  peg_routine *routine = PEG_NEW(l->unit->arena, peg_routine, 1);
+  peg_ir *call = peg_ir_new(l->unit, PEG_IR_CALL, NULL, 0);
+  call->routine = routine;
+  *routine = (peg_routine){.index = l->jobs.count,
+                           .call = call,
+                           .cycle = cycle,
+                           .seed = PEG_NONE,
+                           .builds = work.context.builds};
+  PEG_PUSH(l->unit->arena, l->unit->routines, routine);
+  PEG_PUSH(l->unit->arena, l->jobs, work);
+  return routine;
+}
+
+static const peg_ir *call_job(lowering *l, job work, uint32_t cycle) {
+  work.context = (context){usual_mode(l, work.context), work.context.builds, 0};
+  uint32_t key[] = {work.expr ? work.expr->id : PEG_NONE, work.context.mode, work.context.builds};
+  uint32_t *index = peg_map_slot(l->unit->arena, &l->routines, PEG_KEY(key));
+  if (*index == PEG_NONE) *index = add_routine(l, work, cycle)->index;
+  peg_routine *routine = l->unit->routines.items[*index];
+  routine->uses++;
+  PEG_PUSH(l->unit->arena, l->current->callees, routine->index);
+  return routine->call;
+}
+
+// A part of a rule as a routine of its own, which can be used many times and lowered once.
+static const peg_ir *outlined(lowering *l, const peg_expr *expr, context c) {
+  return call_job(l, (job){expr, PEG_NONE, c}, l->current->cycle);
+}
+
+static peg_mode mode_inside(const peg_model *model, uint32_t rule, peg_mode outside) {
+  peg_mode own = model->rules[rule].mode;
+  if (rule == model->whitespace || rule == model->comment)
+    return own == PEG_MODE_COMPOUND ? own : PEG_MODE_ATOMIC;
+  return own == PEG_MODE_INHERIT ? outside : own;
+}
+
+static const peg_ir *call_body(lowering *l, uint32_t rule, context c) {
+  c.mode = mode_inside(l->model, rule, c.mode);
+  job work = {l->model->rules[rule].body, rule, c};
+  return in_scope(l, rule, call_job(l, work, l->recursion->cycle[rule]));
+}
+
+static bool makes_node(const lowering *l, uint32_t index, context c) {
+  const peg_rule *rule = &l->model->rules[index];
+  bool always = rule->mode == PEG_MODE_COMPOUND || rule->mode == PEG_MODE_NON_ATOMIC;
+  return wants(l, c, PEG_BUILD_TREE) && rule->makes_node && (always || c.mode != PEG_MODE_ATOMIC);
+}
+
+static const peg_ir *with_node(lowering *l, uint32_t rule, const peg_ir *inside, context c) {
+  return makes_node(l, rule, c) ? node(l, l->model->rules[rule].symbol, 0, inside) : inside;
+}
+
+static const peg_ir *call_rule(lowering *l, uint32_t rule, context c) {
+  return with_node(l, rule, call_body(l, rule, c), c);
+}
+
+// ---- Implicit whitespace -----------------------------------------------------------------------
+
+static bool skips(const lowering *l, context c) {
+  return c.mode == PEG_MODE_NON_ATOMIC && has_whitespace(l->model);
+}
+
+static uint32_t cycle_of(const lowering *l, uint32_t rule) {
+  return rule == PEG_NONE ? PEG_NONE : l->recursion->cycle[rule];
+}
+
+static const peg_ir *gap(lowering *l, context c) {
+  if (!skips(l, c)) return l->unit->empty;
+  c.builds = wants(l, c, PEG_BUILD_TREE);
+  uint32_t cycle = cycle_of(l, l->model->whitespace);
+  if (cycle == PEG_NONE) cycle = cycle_of(l, l->model->comment);
+  return in_scope(l, PEG_SCOPE_SKIP, call_job(l, (job){NULL, PEG_NONE, c}, cycle));
+}
+
+static const peg_ir *blanks(lowering *l, context c) {
+  uint32_t rule = l->model->whitespace;
+  return rule == PEG_NONE ? l->unit->empty : star(l, call_rule(l, rule, c));
+}
+
+static const peg_ir *lower_whitespace(lowering *l, context c) {
+  const peg_ir *leading = blanks(l, c);
+  if (l->model->comment == PEG_NONE) return leading;
+  const peg_ir *comment = call_rule(l, l->model->comment, c);
+  return then(l, leading, star(l, then(l, comment, blanks(l, c))));
+}
+
+// ---- Terminals ---------------------------------------------------------------------------------
+
+static const peg_ir *one_of(lowering *l, peg_charset set) {
+  if (l->model->encoding == PEG_UTF8 && peg_charset_has(set, PEG_ILL_FORMED))
+    l->unit->unchecked = true;
+  return peg_ir_chars(l->unit, set);
+}
+
+static peg_charset spellings(lowering *l, uint32_t code, peg_fold fold) {
+  if (fold == PEG_FOLD_NONE) return (peg_charset){0};
+  // A byte beyond ASCII is no letter.
+  if (l->model->encoding == PEG_BYTES) fold = PEG_FOLD_ASCII;
+  peg_arena *arena = l->unit->arena;
+  peg_charset set = peg_unicode_fold(arena, peg_charset_range(arena, code, code), fold);
+  return set.count == 1 && set.ranges[0].first == set.ranges[0].last ? (peg_charset){0} : set;
+}
+
+static const peg_ir *lower_literal(lowering *l, const peg_expr *expr, context c) {
+  peg_string text = expr->literal.text;
+  peg_ir_list parts = {0};
+  size_t characters = 0;
+  for (size_t at = 0; at < text.length; characters++) {
+    peg_char next = peg_char_at(l->model->encoding, text.bytes + at, text.length - at);
+    peg_charset set = spellings(l, next.code, expr->literal.fold);
+    if (set.count > 0) PEG_PUSH(l->unit->arena, parts, one_of(l, set));
+    for (uint32_t i = 0; set.count == 0 && i < next.length; i++) {
+      peg_bytes byte = peg_bytes_of((uint8_t)text.bytes[at + i]);
+      PEG_PUSH(l->unit->arena, parts, peg_ir_bytes(l->unit, PEG_IR_BYTE, byte));
+    }
+    at += next.length;
+  }
+  const peg_ir *ir = parts.count == 1
+                         ? parts.items[0]
+                         : peg_ir_new(l->unit, PEG_IR_SEQUENCE, parts.items, parts.count);
+  return valued(l, characters == 1 ? PEG_SYMBOL_ELEMENT : PEG_SYMBOL_ELEMENTS, ir, c);
+}
+
+static const peg_ir *lower_stack_operation(lowering *l, const peg_expr *expr) {
+  peg_instruction operand = {.expr = expr};
+  if (expr->kind == PEG_EXPR_PUSH_LITERAL) return step(l, PEG_STEP_PUSH_LITERAL, operand);
+  if (expr->kind == PEG_EXPR_DROP) return step(l, PEG_STEP_DROP, (peg_instruction){0});
+  const peg_ir *peek = step(l, PEG_STEP_PEEK, operand);
+  if (expr->kind != PEG_EXPR_POP && expr->kind != PEG_EXPR_POP_ALL) return peek;
+  operand = (peg_instruction){.number = expr->kind == PEG_EXPR_POP_ALL};
+  return then(l, peek, step(l, PEG_STEP_DROP, operand));
+}
+
+static const peg_ir *lower_anchor(lowering *l, const peg_expr *expr) {
+  if (expr->kind == PEG_EXPR_END) return peg_ir_terminal(l->unit, (peg_ir){.kind = PEG_IR_END});
+  peg_step_kind kind = expr->kind == PEG_EXPR_START ? PEG_STEP_AT_START : PEG_STEP_AT_BOUNDARY;
+  return step(l, kind, (peg_instruction){.number = l->model->encoding});
+}
+
+static const peg_ir *lower_terminal(lowering *l, const peg_expr *expr, context c) {
+  peg_charset set = expr->set;
+  switch (expr->kind) {
+  case PEG_EXPR_EMPTY: return valued(l, PEG_SYMBOL_LIST, l->unit->empty, c);
+  case PEG_EXPR_FAIL:
+  case PEG_EXPR_PROSE: return l->unit->fail;
+  case PEG_EXPR_START:
+  case PEG_EXPR_END:
+  case PEG_EXPR_WORD_BOUNDARY: return valued(l, PEG_SYMBOL_NULL, lower_anchor(l, expr), c);
+  case PEG_EXPR_LITERAL: return lower_literal(l, expr, c);
+  case PEG_EXPR_ANY: set = peg_charset_range(l->unit->arena, 0, PEG_ILL_FORMED); break;
+  case PEG_EXPR_SET:
+  case PEG_EXPR_VALUE:
+  case PEG_EXPR_INTERVAL: break;
+  default: return valued(l, PEG_SYMBOL_ELEMENTS, lower_stack_operation(l, expr), c);
+  }
+  return valued(l, PEG_SYMBOL_ELEMENT, one_of(l, set), c);
+}
+
+// ---- Operators ---------------------------------------------------------------------------------
+
+// The members of a sequence from `from` on, each but the very first after a gap.
+static const peg_ir *lower_members(lowering *l, const peg_expr *expr, uint32_t from, context c) {
+  peg_ir_list parts = {0};
+  for (uint32_t i = from; i < expr->count; i++) {
+    if (i > 0 && skips(l, c)) PEG_PUSH(l->unit->arena, parts, gap(l, c));
+    PEG_PUSH(l->unit->arena, parts, lower(l, expr->parts[i], c));
+  }
+  return peg_ir_new(l->unit, PEG_IR_SEQUENCE, parts.items, parts.count);
+}
+
+// One member between inserted spacing has its own value, as if it stood alone.
+static const peg_ir *lower_sequence(lowering *l, const peg_expr *expr, context c) {
+  uint32_t written = 0;
+  for (uint32_t i = 0; i < expr->count; i++) written += expr->parts[i]->kind != PEG_EXPR_SKIP;
+  const peg_ir *ir = lower_members(l, expr, 0, c);
+  return written == 1 && expr->count > 1 ? ir : valued(l, PEG_SYMBOL_LIST, ir, c);
+}
+
+static const peg_ir *lower_alternatives(lowering *l, const peg_expr *expr, uint32_t from,
+                                        context c) {
+  peg_ir_list parts = {0};
+  for (uint32_t i = from; i < expr->count; i++)
+    PEG_PUSH(l->unit->arena, parts, lower(l, expr->parts[i], c));
+  peg_ir_kind kind = expr->kind == PEG_EXPR_LONGEST ? PEG_IR_LONGEST : PEG_IR_CHOICE;
+  l->unit->unfinished |= kind == PEG_IR_LONGEST && c.builds;
+  return peg_ir_new(l->unit, kind, parts.items, parts.count);
+}
+
+typedef struct {
+  const peg_expr *operand;
+  uint32_t tag;
+  context context;
+} repetition;
+
+static const peg_ir *round_of(lowering *l, const repetition *r) {
+  return tagged(l, r->tag, outlined(l, r->operand, r->context), r->context);
+}
+
+static const peg_ir *later_round(lowering *l, const repetition *r) {
+  const peg_ir *before = gap(l, r->context);
+  return then(l, before, round_of(l, r));
+}
+
+// e* is (e (gap e)*)?, so that a round that fails gives its gap back.
+static const peg_ir *any_rounds(lowering *l, const repetition *r) {
+  if (!skips(l, r->context)) return star(l, round_of(l, r));
+  const peg_ir *first = round_of(l, r);
+  return or_else(l, then(l, first, star(l, later_round(l, r))), l->unit->empty);
+}
+
+// e{0,n} is e? gap e? ..., where every gap stays consumed.
+static const peg_ir *optional_rounds(lowering *l, const repetition *r, uint64_t rounds) {
+  if (!skips(l, r->context)) return counted(l, round_of(l, r), rounds, true);
+  const peg_ir *first = or_else(l, round_of(l, r), l->unit->empty);
+  const peg_ir *before = gap(l, r->context);
+  const peg_ir *later = then(l, before, or_else(l, round_of(l, r), l->unit->empty));
+  return then(l, first, counted(l, later, rounds - 1, false));
+}
+
+static const peg_ir *lower_repeat(lowering *l, const peg_expr *expr, uint32_t tag, context c) {
+  repetition r = {expr->parts[0], tag, c};
+  uint64_t min = expr->repeat.min, max = expr->repeat.max;
+  const peg_ir *ir = min > 0 ? round_of(l, &r) : l->unit->empty;
+  if (min > 1) ir = then(l, ir, counted(l, later_round(l, &r), min - 1, false));
+  if (max > min) {
+    if (min > 0) ir = then(l, ir, gap(l, c));
+    ir = then(l, ir, max == PEG_UNBOUNDED ? any_rounds(l, &r) : optional_rounds(l, &r, max - min));
+  }
+  return valued(l, PEG_SYMBOL_LIST, ir, c);
+}
+
+static const peg_ir *lower_tag(lowering *l, const peg_expr *expr, context c) {
+  const peg_expr *part = expr->parts[0];
+  if (part->kind == PEG_EXPR_REPEAT && part->repeat.min <= 1 && part->repeat.max == PEG_UNBOUNDED)
+    return lower_repeat(l, part, expr->tag, c);
+  return tagged(l, expr->tag, lower(l, part, c), c);
+}
+
+static const peg_ir *lower_lookahead(lowering *l, const peg_expr *expr, context c) {
+  const peg_ir *ir = lower(l, expr->parts[0], without_nodes(c));
+  if (expr->kind == PEG_EXPR_AND) {
+    ir = peg_ir_wrap(l->unit, PEG_IR_AND, ir);
+  } else {
+    ir = peg_ir_wrap(l->unit, PEG_IR_NOT, in_scope(l, PEG_SCOPE_NEGATION, ir));
+    ir = noting_failure(l, ir, PEG_NOTE_MISS, expr->id);
+  }
+  return valued(l, PEG_SYMBOL_NULL, ir, c);
+}
+
+static const peg_ir *lower_shape(lowering *l, const peg_expr *expr, context c) {
+  const peg_expr *part = expr->parts[0];
+  if (!wants(l, c, PEG_BUILD_TREE)) return lower(l, part, c);
+  if (expr->kind == PEG_EXPR_DISCARD) return lower(l, part, without_nodes(c));
+  if (expr->kind == PEG_EXPR_SPLICE) return call_body(l, part->rule, c);
+  return with_node(l, part->rule, call_body(l, part->rule, without_nodes(c)), c);
+}
+
+static const peg_ir *lower(lowering *l, const peg_expr *expr, context c) {
+  if (expr->count > 0 && c.depth++ == MAX_DEPTH) return outlined(l, expr, c);
+  switch (expr->kind) {
+  case PEG_EXPR_CALL: return call_rule(l, expr->rule, c);
+  case PEG_EXPR_SEQUENCE: return lower_sequence(l, expr, c);
+  case PEG_EXPR_CHOICE:
+  case PEG_EXPR_LONGEST:
+    if (expr->count > 0) return lower_alternatives(l, expr, 0, c);
+    return noting_failure(l, l->unit->fail, PEG_NOTE_MISS, expr->id);
+  case PEG_EXPR_OPTIONAL:
+    return valued(l, PEG_SYMBOL_LIST, or_else(l, lower(l, expr->parts[0], c), l->unit->empty), c);
+  case PEG_EXPR_REPEAT: return lower_repeat(l, expr, 0, c);
+  case PEG_EXPR_AND:
+  case PEG_EXPR_NOT: return lower_lookahead(l, expr, c);
+  case PEG_EXPR_PUSH:
+    l->current->effects |= PEG_USES_STACK;
+    return peg_ir_wrap(l->unit, PEG_IR_PUSH, lower(l, expr->parts[0], c));
+  case PEG_EXPR_TAG: return lower_tag(l, expr, c);
+  case PEG_EXPR_SKIP:
+    return in_scope(l, PEG_SCOPE_SKIP, lower(l, expr->parts[0], without_nodes(c)));
+  case PEG_EXPR_DISCARD:
+  case PEG_EXPR_LEAF:
+  case PEG_EXPR_SPLICE: return lower_shape(l, expr, c);
+  default: return noting_failure(l, lower_terminal(l, expr, c), PEG_NOTE_MISS, expr->id);
+  }
+}
+
+// ---- Left recursion ----------------------------------------------------------------------------
+
+static bool has_tagged_head(const peg_expr *alternative) {
+  return alternative->parts[0]->kind == PEG_EXPR_TAG;
+}
+
+// Whether the rule's left recursion can be a loop: A <- A a / b is b a*. The nodes of its inner
+// calls are then put in when the tree is finished.
+static bool becomes_loop(const lowering *l, uint32_t rule, context c) {
+  uint32_t tails = l->recursion->tails[rule];
+  if (tails == 0 || !l->unit->variant.optimised || wants(l, c, PEG_BUILD_VALUES)) return false;
+  if (!wants(l, c, PEG_BUILD_TREE) || makes_node(l, rule, c)) return true;
+  // A tag on a call that makes no node goes to a node of the round before.
+  for (uint32_t i = 0; i < tails; i++)
+    if (has_tagged_head(l->model->rules[rule].body->parts[i])) return false;
+  return true;
+}
+
+static const peg_ir *lower_as_loop(lowering *l, uint32_t rule, context c) {
+  const peg_expr *body = l->model->rules[rule].body;
+  uint32_t count = l->recursion->tails[rule];
+  bool wraps = makes_node(l, rule, c);
+  peg_ir_list tails = {0};
+  for (uint32_t i = 0; i < count; i++) {
+    const peg_expr *alternative = body->parts[i];
+    uint32_t tag = has_tagged_head(alternative) ? alternative->parts[0]->tag : 0;
+    const peg_ir *tail = lower_members(l, alternative, 1, c);
+    if (wraps) {
+      const peg_ir *inner = node(l, l->model->rules[rule].symbol, tag, l->unit->empty);
+      tail = then(l, node(l, PEG_SYMBOL_WRAP, 0, inner), tail);
+    }
+    PEG_PUSH(l->unit->arena, tails, tail);
+  }
+  const peg_ir *rounds = star(l, peg_ir_new(l->unit, PEG_IR_CHOICE, tails.items, tails.count));
+  const peg_ir *ir = then(l, lower_alternatives(l, body, count, c), rounds);
+  return wraps ? node(l, PEG_SYMBOL_GROUP, 0, ir) : ir;
+}
+
+static const peg_ir *lower_job(lowering *l, job work) {
+  if (!work.expr) return lower_whitespace(l, work.context);
+  if (cycle_of(l, work.rule) != PEG_NONE) {
+    if (becomes_loop(l, work.rule, work.context)) return lower_as_loop(l, work.rule, work.context);
+    l->current->seed = work.rule * 4 + work.context.mode;
+    l->unit->grows = true;
+    l->unit->unfinished |= work.context.builds;
+  }
+  return lower(l, work.expr, work.context);
+}
+
+void peg_lower(peg_unit *unit, const peg_recursion *recursion) {
+  lowering l = {.unit = unit, .model = unit->model, .recursion = recursion};
+  peg_build build = unit->variant.build;
+  context c = {PEG_MODE_NON_ATOMIC, build == PEG_BUILD_TREE || build == PEG_BUILD_VALUES, 0};
+  l.current = add_routine(&l, (job){NULL, PEG_NONE, c}, PEG_NONE);
+  const peg_ir *body = call_body(&l, unit->variant.rule, c);
+  uint32_t symbol = unit->model->rules[unit->variant.rule].symbol;
+  l.current->body = build == PEG_BUILD_TREE ? node(&l, symbol, 0, body) : body;
+  for (uint32_t i = 1; i < l.jobs.count; i++) {
+    l.current = unit->routines.items[i];
+    l.current->body = lower_job(&l, l.jobs.items[i]);
+  }
+}

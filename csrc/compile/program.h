@@ -1,0 +1,194 @@
+// The instruction set, and the programs that the VM runs and the native back end translates.
+//
+// Every test names where it goes when it fails, and what backtracking restores is kept in slots
+// of the running routine's frame. So there is no backtrack stack, and an instruction maps onto a
+// few of a real machine's. The byte at the end of the subject is zero, so that only a test that
+// would accept a zero has to look at the length.
+#ifndef PEG_COMPILE_PROGRAM_H
+#define PEG_COMPILE_PROGRAM_H
+
+#include "base/arena.h"
+
+// Before it does anything else, an instruction moves the position on by its `skip`. That is how
+// the bytes that a test has looked at are consumed.
+#define PEG_OPCODES(X)                                                                             \
+  X(ADVANCE)      /* nothing but the skip */                                                       \
+  X(IF_BYTE)      /* jumps if the byte here is `byte` */                                           \
+  X(UNLESS_BYTE)  /* jumps if it is not */                                                         \
+  X(IF_SET)       /* jumps if `table` has the byte here */                                         \
+  X(UNLESS_SET)   /* jumps if it has not */                                                        \
+  X(IF_END)       /* jumps at the end of the subject */                                            \
+  X(UNLESS_END)   /* jumps anywhere else */                                                        \
+  X(UNLESS_TEXT)  /* jumps unless the first `byte` bytes of `text`, none zero, are here */         \
+  X(UNLESS_MOVED) /* jumps if the position is the one saved in `slot` */                           \
+  X(SWITCH)       /* takes the CASE that `table` gives for the byte here, of `slot` in all */      \
+  X(CASE)         /* follows a SWITCH, and is never run */                                         \
+  X(CHAR)         /* consumes a character of `chars`, or jumps */                                  \
+  X(SPAN)         /* consumes all the bytes of `scan` that are here */                             \
+  X(JUMP)         /* jumps */                                                                      \
+  X(CALL)         /* runs `callee` in a frame after `slot`, and jumps if it fails */               \
+  X(ENTER)        /* starts a routine that has `slot` slots */                                     \
+  X(RETURN)       /* ends it with success */                                                       \
+  X(FAIL)         /* ends it with failure, restoring nothing */                                    \
+  X(ACCEPT)       /* ends the program with success */                                              \
+  X(REJECT)       /* ends it with failure */                                                       \
+  X(SAVE)         /* keeps the position in `slot` */                                               \
+  X(RESTORE)      /* goes back to it, charging for the distance, and jumps */                      \
+  X(SAVE_ALL)     /* keeps the position, the node count and the stack, from `slot` on */           \
+  X(RESTORE_ALL)  /* goes back to them, charging for the distance, and jumps */                    \
+  X(OPEN)         /* starts a node with the label `number`, and keeps its index in `slot` */       \
+  X(CLOSE)        /* ends that node */                                                             \
+  X(LEAF)         /* makes a node with the label `number`, from the position in `slot` */          \
+  X(COUNT)        /* puts `number` in `slot` */                                                    \
+  X(AGAIN)        /* takes one from `slot`, charging for it, and jumps unless that leaves 0 */     \
+  X(TICK)         /* charges one unit of work */                                                   \
+  X(STEP)         /* has peg_step do the step `byte`, and jumps if that fails */
+
+// The rarer operations, which both engines leave to C. `slot` is the first of the step's slots.
+#define PEG_STEPS(X)                                                                               \
+  X(AT_START, at_start)           /* passes at the start of the subject */                         \
+  X(AT_BOUNDARY, at_boundary)     /* passes beside just one letter, in the encoding `number` */    \
+  X(SNAPSHOT, snapshot)           /* keeps the position, the node count and the stack */           \
+  X(CHANGED, changed)             /* passes if they differ from the snapshot */                    \
+  X(PROGRESSED, progressed)       /* passes if the position moved or the stack got shallower */    \
+  X(PUSH, push)                   /* pushes the text from the position in `slot` */                \
+  X(PUSH_LITERAL, push_literal)   /* pushes the literal of `expr` */                               \
+  X(PEEK, peek)                   /* consumes what `expr`, a PEEK or a POP of any kind, does */    \
+  X(DROP, drop)                   /* pops one entry, or all of them if `number` is not zero */     \
+  X(LONGEST_BEGIN, longest_begin) /* starts a longest-match choice */                              \
+  X(LONGEST_OFFER, longest_offer) /* keeps the alternative just matched if it is the longest */    \
+  X(LONGEST_NEXT, longest_next)   /* goes back to the start of the choice */                       \
+  X(LONGEST_END, longest_end)     /* takes the alternative kept, or fails */                       \
+  X(SEED_FIND, seed_find)         /* passes if the rule `routine.key` is growing here */           \
+  X(SEED_TAKE, seed_take)   /* takes its seed, or fails; with its nodes unless `slot` is 0 */      \
+  X(GROW_BEGIN, grow_begin) /* starts to grow that rule */                                         \
+  X(GROW_AGAIN, grow_again) /* passes, back at the start, if another round may be longer */        \
+  X(GROW_END, grow_end)     /* takes the longest round, or fails */                                \
+  X(MEMO_FIND, memo_find)   /* passes if the outcome of this routine here is known */              \
+  X(MEMO_TAKE, memo_take)   /* repeats that outcome */                                             \
+  X(MEMO_KEEP, memo_keep)   /* stores a success, or a failure if `number` is zero */               \
+  X(MEMO_NEAR, memo_near)   /* passes while a loop is in the block where it began */               \
+  X(MEMO_SPAN, memo_span)   /* SPAN, remembering where long runs end */                            \
+  X(NOTE, note)             /* tells the listener of `note` */
+
+typedef enum {
+#define PEG_OPCODE_NAME(name) PEG_OP_##name,
+  PEG_OPCODES(PEG_OPCODE_NAME)
+#undef PEG_OPCODE_NAME
+} peg_opcode;
+
+typedef enum {
+#define PEG_STEP_NAME(name, function) PEG_STEP_##name,
+  PEG_STEPS(PEG_STEP_NAME)
+#undef PEG_STEP_NAME
+} peg_step_kind;
+
+// The slots that instructions and steps take.
+enum { PEG_STATE_SLOTS = 3, PEG_LONGEST_SLOTS = 7, PEG_MEMO_SLOTS = 8, PEG_LINK_SLOTS = 2 };
+
+// What an expression may do. The `byte` of SAVE_ALL and of both RESTOREs holds these.
+enum {
+  PEG_MAKES_NODES = 1,
+  PEG_USES_STACK = 2,
+  PEG_GOES_FAR = 4, // there is no bound on what it consumes
+};
+
+// Nodes that only a tree under construction has.
+enum {
+  PEG_SYMBOL_LINK = PEG_SYMBOL_NULL + 1, // stands for `end` nodes of the store, from `start`
+  PEG_SYMBOL_TAGGER,                     // gives its tag to the last node that ends inside it
+  PEG_SYMBOL_GROUP,                      // holds the rounds of a left-recursive rule
+  PEG_SYMBOL_WRAP, // its one child is to hold all that comes before it in the group
+};
+
+typedef enum {
+  PEG_NOTE_ENTER,   // the scope `subject` starts
+  PEG_NOTE_SUCCEED, // it ends with success
+  PEG_NOTE_FAIL,    // it ends with failure
+  PEG_NOTE_MISS,    // the terminal or lookahead with the id `subject` has failed
+} peg_note_kind;
+
+// A scope is a rule, or one of these.
+enum { PEG_SCOPE_NEGATION = PEG_MAX_RULES, PEG_SCOPE_SKIP };
+
+typedef struct {
+  peg_note_kind kind;
+  uint32_t subject;
+} peg_note;
+
+// What memo entries and seeds need to know of a routine.
+typedef struct {
+  uint32_t key;   // SEED_FIND, GROW_BEGIN: the rule and its mode; MEMO_FIND: its effects
+  uint32_t cycle; // the left-recursive rules that it is one of, or PEG_NONE
+} peg_routine_info;
+
+enum { PEG_SCAN_RANGES = 4, PEG_VECTOR_BYTES = 32 };
+
+// A set of bytes in each of the forms that a way of scanning needs.
+typedef struct {
+  uint8_t member[256]; // 1 or 0, and 0 for the zero byte, which may be the end
+  // A byte b is in the i-th range if b + shift[i], taken as signed, is above floor[i]. The ranges
+  // that are not needed are empty.
+  uint8_t shift[PEG_SCAN_RANGES][PEG_VECTOR_BYTES];
+  uint8_t floor[PEG_SCAN_RANGES][PEG_VECTOR_BYTES];
+  // By low nibble, a bit for each high nibble that makes a marked byte: 0 to 7, then 8 to 15.
+  uint8_t rows[2][PEG_VECTOR_BYTES];
+  uint8_t bits[PEG_VECTOR_BYTES];       // by high nibble, that bit
+  uint8_t low_nibble[PEG_VECTOR_BYTES]; // a mask
+  // By low nibble, the one listed byte that has it.
+  uint8_t listed[PEG_VECTOR_BYTES];
+  bool takes_zero;
+  uint8_t range_count; // above PEG_SCAN_RANGES if they do not fit
+  bool ranges_stop;    // whether they hold the bytes that stop the scan, or the members
+  bool rows_stop;      // likewise for the marked bytes
+  bool has_ascii_rows; // no high byte is marked
+  bool has_list;
+  bool list_stops;
+  uint8_t padding[PEG_VECTOR_BYTES - 7];
+} peg_scan;
+
+// A set of characters that goes beyond ASCII.
+typedef struct {
+  uint8_t ascii[256]; // 1 for the members from 1 to 127
+  uint32_t count;
+  peg_range ranges[];
+} peg_chars;
+
+typedef struct peg_instruction {
+  uint8_t op;
+  uint8_t skip;
+  uint8_t byte;
+  uint32_t slot;
+  union {
+    const struct peg_instruction *target;
+    uint32_t label; // before linking
+  };
+  union {
+    uint32_t number; // before linking, also a callee's label or an offset in the pool
+    uint8_t text[8];
+    const uint8_t *table;
+    const peg_scan *scan;
+    const peg_chars *chars;
+    const struct peg_instruction *callee; // the instruction after its ENTER
+    const peg_expr *expr;
+    peg_routine_info routine;
+    peg_note note;
+  };
+} peg_instruction;
+
+// One block of memory.
+typedef struct {
+  size_t size;
+  const peg_instruction *code; // starts with the ENTER of the main routine
+  uint32_t length;
+  const uint8_t *pool;    // tables, scans and sets
+  const peg_scan *misses; // the bytes at which no match can start
+  uint32_t frame_slots;   // of the largest frame
+  uint32_t routine_count;
+  bool memoised;
+  bool unfinished; // its trees may have the nodes above
+  bool unchecked;  // it may consume ill-formed bytes
+  bool grows;      // it has left recursion that is not a plain loop
+} peg_program;
+
+#endif

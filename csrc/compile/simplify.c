@@ -1,0 +1,119 @@
+// Simplifying sequences, loops and lookaheads.
+#include "compile/simplify.h"
+
+#include "text/charset.h"
+
+// Counts that come to no more instructions than this are written out.
+enum { UNROLLED_SIZE = 24 };
+
+// In UTF-8 a test for a high byte is a piece of a literal.
+bool peg_is_character(const peg_unit *unit, const peg_ir *ir) {
+  if (ir->kind != PEG_IR_BYTE) return ir->kind == PEG_IR_CHAR;
+  return unit->model->encoding == PEG_BYTES || !peg_bytes_meet(*ir->bytes, PEG_HIGH_BYTES);
+}
+
+peg_charset peg_characters_of(peg_unit *unit, const peg_ir *ir) {
+  if (ir->kind == PEG_IR_CHAR) return ir->chars;
+  PEG_LIST(peg_range) ranges = {0};
+  for (unsigned first = peg_bytes_next(*ir->bytes, 0); first < 256;) {
+    unsigned end = peg_bytes_next(peg_bytes_not(*ir->bytes), first);
+    PEG_PUSH(unit->arena, ranges, (peg_range){first, end - 1});
+    first = peg_bytes_next(*ir->bytes, end);
+  }
+  return (peg_charset){ranges.items, ranges.count};
+}
+
+static bool is_character_lookahead(const peg_unit *unit, const peg_ir *ir) {
+  return (ir->kind == PEG_IR_NOT || ir->kind == PEG_IR_AND) && peg_is_character(unit, ir->parts[0]);
+}
+
+// !a b and &a b, on single characters, are one test.
+static const peg_ir *narrowed(peg_unit *unit, const peg_ir *lookahead, const peg_ir *character) {
+  peg_charset a = peg_characters_of(unit, lookahead->parts[0]);
+  peg_charset b = peg_characters_of(unit, character);
+  return peg_ir_chars(unit, lookahead->kind == PEG_IR_NOT
+                                ? peg_charset_subtract(unit->arena, b, a)
+                                : peg_charset_intersect(unit->arena, b, a));
+}
+
+static void add_member(peg_unit *unit, peg_ir_list *members, const peg_ir *member) {
+  while (members->count > 0 && peg_is_character(unit, member) &&
+         is_character_lookahead(unit, members->items[members->count - 1]))
+    member = narrowed(unit, members->items[--members->count], member);
+  if (member->kind != PEG_IR_EMPTY) PEG_PUSH(unit->arena, *members, member);
+}
+
+const peg_ir *peg_simple_sequence(peg_unit *unit, const peg_ir *const *parts, uint32_t count) {
+  if (count == 1) return parts[0];
+  peg_ir_list members = {0};
+  for (uint32_t i = 0; i < count; i++) {
+    if (parts[i]->kind != PEG_IR_SEQUENCE) add_member(unit, &members, parts[i]);
+    for (uint32_t j = 0; parts[i]->kind == PEG_IR_SEQUENCE && j < parts[i]->count; j++)
+      add_member(unit, &members, parts[i]->parts[j]);
+  }
+  if (members.count <= 1) return members.count == 1 ? members.items[0] : unit->empty;
+  for (uint32_t i = 0; i < members.count; i++)
+    if (members.items[i]->kind == PEG_IR_FAIL) return unit->fail;
+  return peg_facts_attach(unit, peg_ir_new(unit, PEG_IR_SEQUENCE, members.items, members.count));
+}
+
+static const peg_ir *both(peg_unit *unit, const peg_ir *first, const peg_ir *second) {
+  return peg_simple_sequence(unit, (const peg_ir *[]){first, second}, 2);
+}
+
+static bool only_starts_with(const peg_ir *ir, peg_bytes bytes) {
+  return !peg_may_be_empty(ir) && peg_bytes_within(ir->facts->first, bytes);
+}
+
+// What `round` comes to where none of `bytes` is next.
+static const peg_ir *apart_from(peg_unit *unit, const peg_ir *round, peg_bytes bytes) {
+  if (only_starts_with(round, bytes)) return unit->fail;
+  if (round->kind != PEG_IR_CHOICE) return round;
+  peg_ir_list kept = {0};
+  for (uint32_t i = 0; i < round->count; i++)
+    if (!only_starts_with(round->parts[i], bytes)) PEG_PUSH(unit->arena, kept, round->parts[i]);
+  return peg_simple_choice(unit, kept.items, kept.count);
+}
+
+// With S the bytes that a round just steps over, e* is S* (e S*)*. That makes a vector scan of
+// the most part of loops such as (!"*/" ~ ANY)*. No decoding is needed while S has every
+// continuation byte, since the scan can then only stop where a character starts.
+const peg_ir *peg_simple_star(peg_unit *unit, const peg_ir *round) {
+  peg_bytes steps = peg_single_steps(round);
+  if (unit->model->encoding == PEG_UTF8 && !peg_bytes_within(PEG_CONTINUATION_BYTES, steps))
+    steps = peg_bytes_minus(steps, PEG_HIGH_BYTES);
+  const peg_ir *span = peg_ir_bytes(unit, PEG_IR_SPAN, steps);
+  const peg_ir *rest = apart_from(unit, round, steps);
+  if (rest->kind == PEG_IR_FAIL) return span;
+  peg_ir *loop = peg_ir_wrap(unit, PEG_IR_STAR, both(unit, rest, span));
+  return both(unit, span, peg_facts_attach(unit, loop));
+}
+
+static const peg_ir *unrolled(peg_unit *unit, const peg_ir *round, uint32_t rounds, bool at_most) {
+  const peg_ir *ir = unit->empty;
+  for (uint32_t i = 0; i < rounds; i++) {
+    ir = both(unit, round, ir);
+    if (at_most) ir = peg_simple_choice(unit, (const peg_ir *[]){ir, unit->empty}, 2);
+  }
+  return ir;
+}
+
+static bool is_any_character(const peg_ir *ir) {
+  if (ir->kind == PEG_IR_BYTE) return peg_bytes_within(PEG_ALL_BYTES, *ir->bytes);
+  return ir->kind == PEG_IR_CHAR && peg_charset_covers(ir->chars, 0, PEG_ILL_FORMED);
+}
+
+const peg_ir *peg_simple_operator(peg_unit *unit, const peg_ir *model, const peg_ir *part) {
+  if (model->kind == PEG_IR_NOT && is_any_character(part))
+    return peg_ir_terminal(unit, (peg_ir){.kind = PEG_IR_END});
+  if (model->kind == PEG_IR_COUNT &&
+      (uint64_t)model->number * (part->facts->size + 2 * model->at_most) <= UNROLLED_SIZE)
+    return unrolled(unit, part, model->number, model->at_most);
+  peg_ir *ir = peg_ir_wrap(unit, model->kind, part);
+  ir->number = model->number;
+  ir->at_most = model->at_most;
+  peg_facts_attach(unit, ir);
+  bool looks = ir->kind == PEG_IR_AND || ir->kind == PEG_IR_NOT;
+  if (looks && peg_never_fails(ir)) return unit->empty;
+  return peg_bytes_none(peg_viable(ir)) ? unit->fail : ir;
+}
