@@ -19,4 +19,8 @@ peg_status peg_engine_observe(peg_matcher *matcher, const peg_request *request,
 peg_status peg_engine_attempt(peg_matcher *matcher, peg_grammar *grammar, uint32_t rule,
                               peg_output output, uint32_t start);
 
+// Runs a request that peg_matcher_begin began on the rules as written, telling `listener` of each.
+peg_status peg_engine_listen(peg_matcher *matcher, const peg_request *request,
+                             peg_listener *listener);
+
 #endif

@@ -36,7 +36,7 @@ void peg_matcher_release(peg_matcher *matcher) {
 void peg_matcher_clear(peg_matcher *matcher) {
   peg_buffer_free(matcher, &matcher->memo);
   matcher->stack.count = matcher->growths.count = matcher->store.count = 0;
-  matcher->stack_top = matcher->memo_floor = matcher->effort = matcher->rounds = 0;
+  matcher->stack_top = matcher->effort = matcher->rounds = 0;
   matcher->used_steps = false;
 }
 

@@ -43,17 +43,17 @@ struct peg_matcher {
   size_t memory; // in all the buffers
   peg_status status;
 
-  peg_buffer frames;                    // of the VM
-  peg_buffer stack;                     // pest's
-  peg_buffer growths;                   // of left-recursive rules, innermost last
-  peg_buffer store;                     // nodes that seeds and memo entries refer to
-  peg_buffer memo;                      // a hash table
-  peg_buffer spare, path;               // for finishing a tree
-  peg_buffer scopes, seen, expected;    // for explaining a failure
-  uint32_t memo_floor;                  // no position before it will be asked for again
-  uint32_t effort;                      // calls made that a memo entry would save
-  uint32_t rounds;                      // of growth so far
-  uint32_t checked_from, ill_formed_at; // a search found nothing ill-formed between these
+  peg_buffer frames;                 // of the VM
+  peg_buffer stack;                  // pest's
+  peg_buffer growths;                // of left-recursive rules, innermost last
+  peg_buffer store;                  // nodes that seeds and memo entries refer to
+  peg_buffer memo;                   // a hash table
+  peg_buffer spare, path;            // for finishing a tree
+  peg_buffer scopes, seen, expected; // for explaining a failure
+  uint32_t memo_floor;               // no position before it will be asked for again
+  uint32_t effort;                   // calls made that a memo entry would save
+  uint32_t rounds;                   // of growth so far
+  uint32_t checked_to; // a search has found the text from its candidate up to here well-formed
   peg_listener *listener;
 
   void *native_stack; // where native code unwinds to
@@ -100,7 +100,7 @@ static inline bool peg_matcher_begin(peg_matcher *matcher, const peg_request *re
   if (PEG_UNLIKELY(matcher->used_steps)) peg_matcher_clear(matcher);
   matcher->subject = (const uint8_t *)request->subject.bytes;
   matcher->length = (uint32_t)request->subject.length;
-  matcher->origin = matcher->farthest = (uint32_t)request->start;
+  matcher->origin = matcher->farthest = matcher->memo_floor = (uint32_t)request->start;
   matcher->nodes.count = 0;
   matcher->fuel = PEG_TANK;
   matcher->spent = 0;

@@ -1,0 +1,142 @@
+// Memoisation, of just those calls and scans whose repetition would cost more than a constant.
+#include "run/memo.h"
+
+#include "run/scan.h"
+
+enum {
+  WORTH_KEEPING = 16, // calls that a routine must make before its outcome is stored
+  LOOP_BLOCK = 32,
+  SPAN_BLOCK = 512,
+  SMALLEST_TABLE = 64,
+};
+
+typedef struct {
+  peg_memo_key key; // all zeros in a free entry
+  peg_kept outcome;
+} entry;
+
+// What a memoised routine keeps in its slots.
+typedef struct {
+  peg_memo_key key;
+  uint32_t first_node;
+  uint32_t effort; // the matcher's, at the start
+} call;
+
+_Static_assert(sizeof(call) <= PEG_MEMO_SLOTS * sizeof(uint32_t), "a call fits its slots");
+
+static bool is_free(const entry *e) {
+  return !e->key.routine && e->key.position == 0;
+}
+
+static bool same_key(const peg_memo_key *a, const peg_memo_key *b) {
+  return a->position == b->position && a->routine == b->routine && a->stack_top == b->stack_top &&
+         a->round == b->round && a->setting == b->setting;
+}
+
+// The entry with that key, or the free one where it belongs. The table is never full.
+static entry *probe(const peg_buffer *table, const peg_memo_key *key) {
+  const uint64_t odd = 0x9E3779B97F4A7C15U;
+  uint64_t hash = ((uintptr_t)key->routine ^ (uint64_t)key->position << 32) * odd;
+  hash =
+      ((hash >> 32 | hash << 32) ^ key->stack_top ^ (uint64_t)(key->round ^ key->setting) << 32) *
+      odd;
+  size_t capacity = table->size / sizeof(entry);
+  entry *entries = table->items;
+  for (size_t at = (size_t)((hash >> 32) * capacity >> 32);; at = at + 1 < capacity ? at + 1 : 0)
+    if (is_free(&entries[at]) || same_key(&entries[at].key, key)) return &entries[at];
+}
+
+const peg_kept *peg_memo_get(const peg_matcher *matcher, const peg_memo_key *key) {
+  if (matcher->memo.count == 0) return NULL;
+  const entry *found = probe(&matcher->memo, key);
+  return is_free(found) ? NULL : &found->outcome;
+}
+
+static bool is_wanted(const peg_matcher *matcher, const entry *e) {
+  return !is_free(e) && e->key.position >= matcher->memo_floor;
+}
+
+// Moves the entries that can still be asked for into a table that they fill a third of.
+static bool rebuild(peg_matcher *matcher) {
+  const entry *old = matcher->memo.items, *end = old + matcher->memo.size / sizeof(entry);
+  peg_buffer table = {0};
+  for (const entry *e = old; e != end; e++) table.count += is_wanted(matcher, e);
+  if (!peg_buffer_grow(matcher, &table, table.count * 3 + SMALLEST_TABLE, sizeof(entry)))
+    return false;
+  memset(table.items, 0, table.size);
+  for (const entry *e = old; e != end; e++)
+    if (is_wanted(matcher, e)) *probe(&table, &e->key) = *e;
+  peg_buffer_free(matcher, &matcher->memo);
+  matcher->memo = table;
+  return true;
+}
+
+bool peg_memo_put(peg_matcher *matcher, const peg_memo_key *key, peg_kept outcome) {
+  matcher->used_steps = true;
+  if (matcher->memo.count * 3 >= matcher->memo.size / sizeof(entry) * 2 && !rebuild(matcher))
+    return false;
+  entry *found = probe(&matcher->memo, key);
+  matcher->memo.count += is_free(found);
+  *found = (entry){*key, outcome};
+  return true;
+}
+
+static call call_in(const uint32_t *slots) {
+  call c;
+  memcpy(&c, slots, sizeof c);
+  return c;
+}
+
+PEG_STEP(memo_find) {
+  peg_memo_key key = {step, matcher->position,
+                      step->routine.key & PEG_USES_STACK ? matcher->stack_top : 0,
+                      peg_growth_round(matcher, step->routine.cycle),
+                      matcher->listener ? matcher->listener->setting(matcher) : 0};
+  call c = {key, (uint32_t)matcher->nodes.count, ++matcher->effort};
+  memcpy(slots, &c, sizeof c);
+  return peg_memo_get(matcher, &key) ? PEG_PASSED : PEG_FAILED;
+}
+
+PEG_STEP(memo_take) {
+  call c = call_in(slots);
+  peg_kept kept = *peg_memo_get(matcher, &c.key);
+  if (!(c.key.routine->routine.key & PEG_USES_STACK)) kept.stack_top = matcher->stack_top;
+  return peg_replay(matcher, kept);
+}
+
+// A call that is stored costs its caller one unit from then on, and so it counts as that.
+PEG_STEP(memo_keep) {
+  call c = call_in(slots);
+  if (matcher->effort - c.effort < WORTH_KEEPING) return PEG_PASSED;
+  matcher->effort = c.effort;
+  peg_kept kept = PEG_KEPT_FAILURE;
+  if (step->number && !peg_keep(matcher, c.first_node, &kept)) return PEG_STOPPED;
+  if (!peg_memo_put(matcher, &c.key, kept)) return PEG_STOPPED;
+  return step->number ? peg_replay(matcher, kept) : PEG_PASSED;
+}
+
+PEG_STEP(memo_near) {
+  if (matcher->position / LOOP_BLOCK == call_in(slots).key.position / LOOP_BLOCK) return PEG_PASSED;
+  matcher->effort += WORTH_KEEPING / 2;
+  return PEG_FAILED;
+}
+
+// The end of a run is stored under the start of each block that it reaches.
+PEG_STEP(memo_span) {
+  const uint8_t *subject = matcher->subject;
+  uint32_t at = matcher->position, first_block = (at | (SPAN_BLOCK - 1)) + 1, block = first_block;
+  for (;; block += SPAN_BLOCK) {
+    uint32_t limit = block < matcher->length ? block : matcher->length;
+    at = (uint32_t)(peg_scan_run(step->scan, subject + at, subject + limit) - subject);
+    if (at < block) break;
+    const peg_kept *known = peg_memo_get(matcher, &(peg_memo_key){.routine = step, .position = at});
+    if (!known) continue;
+    at = known->end;
+    break;
+  }
+  for (peg_memo_key key = {.routine = step, .position = first_block}; key.position < block;
+       key.position += SPAN_BLOCK)
+    if (!peg_memo_put(matcher, &key, (peg_kept){.end = at})) return PEG_STOPPED;
+  matcher->position = at;
+  return PEG_PASSED;
+}

@@ -1,0 +1,118 @@
+// pest's stack. Entries never change and each refers to the one below it, so the index of the top
+// one is all that backtracking has to restore.
+#include "base/map.h"
+#include "run/memo.h"
+
+typedef struct {
+  const char *text;
+  uint32_t length;
+  uint32_t below; // as `stack_top`
+  uint32_t depth;
+} entry;
+
+static const entry *entry_at(const peg_matcher *matcher, uint32_t top) {
+  return (const entry *)matcher->stack.items + (top - 1);
+}
+
+uint32_t peg_stack_depth(const peg_matcher *matcher, uint32_t top) {
+  return top ? entry_at(matcher, top)->depth : 0;
+}
+
+static peg_string text_of(const entry *e) {
+  return (peg_string){e->text, e->length};
+}
+
+// Equal stacks get the same index, so that they find the same memo entries.
+static peg_outcome push(peg_matcher *matcher, peg_string text) {
+  uint32_t below = matcher->stack_top;
+  peg_memo_key key = {.position = PEG_NONE, .stack_top = below};
+  matcher->used_steps = true;
+  if (matcher->memoising) {
+    key.setting = peg_hash(text);
+    const peg_kept *known = peg_memo_get(matcher, &key);
+    if (known && peg_string_equal(text_of(entry_at(matcher, known->stack_top)), text)) {
+      matcher->stack_top = known->stack_top;
+      return peg_matcher_charge(matcher, 1 + (int64_t)text.length);
+    }
+  }
+  entry added = {text.bytes, (uint32_t)text.length, below, peg_stack_depth(matcher, below) + 1};
+  entry *room = peg_buffer_push(matcher, &matcher->stack, sizeof added);
+  if (!room) return PEG_STOPPED;
+  *room = added;
+  matcher->stack_top = (uint32_t)matcher->stack.count;
+  if (matcher->memoising &&
+      !peg_memo_put(matcher, &key, (peg_kept){.stack_top = matcher->stack_top}))
+    return PEG_STOPPED;
+  return peg_matcher_charge(matcher, 1);
+}
+
+PEG_STEP(push) {
+  const char *text = (const char *)matcher->subject + slots[0];
+  return push(matcher, (peg_string){text, matcher->position - slots[0]});
+}
+
+PEG_STEP(push_literal) {
+  return push(matcher, step->expr->literal.text);
+}
+
+PEG_STEP(drop) {
+  if (!step->number && !matcher->stack_top) return PEG_FAILED;
+  matcher->stack_top = step->number ? 0 : entry_at(matcher, matcher->stack_top)->below;
+  return peg_matcher_charge(matcher, 1);
+}
+
+// Entries by their place from the bottom: `from` up to, but without, `to`.
+typedef struct {
+  int64_t from, to;
+} slice;
+
+static bool find_slice(const peg_expr *expr, int64_t depth, slice *s) {
+  if (expr->kind == PEG_EXPR_PEEK || expr->kind == PEG_EXPR_POP)
+    *s = (slice){depth - 1, depth};
+  else if (expr->kind != PEG_EXPR_PEEK_SLICE)
+    *s = (slice){0, depth};
+  else
+    *s = (slice){expr->slice.from < 0 ? depth + expr->slice.from : expr->slice.from,
+                 expr->slice.to == PEG_SLICE_END ? depth
+                 : expr->slice.to < 0            ? depth + expr->slice.to
+                                                 : expr->slice.to};
+  return s->from >= 0 && s->from <= depth && s->to >= 0 && s->to <= depth;
+}
+
+// The entry under `top` if it is in the slice or above it, and otherwise NULL.
+static const entry *entry_above(const peg_matcher *matcher, uint32_t top, slice s) {
+  return peg_stack_depth(matcher, top) > s.from ? entry_at(matcher, top) : NULL;
+}
+
+// The walk is always from the top down. For a slice, whose text runs the other way, it goes
+// backwards through the subject.
+static bool text_is_here(const peg_matcher *matcher, slice s, uint64_t length, bool upward) {
+  const uint8_t *here = matcher->subject + matcher->position;
+  uint64_t done = 0;
+  for (const entry *e = entry_above(matcher, matcher->stack_top, s); e;
+       e = entry_above(matcher, e->below, s)) {
+    if (e->depth > s.to || e->length == 0) continue;
+    const uint8_t *at = here + (upward ? length - done - e->length : done);
+    if (memcmp(at, e->text, e->length) != 0) return false;
+    done += e->length;
+  }
+  return true;
+}
+
+PEG_STEP(peek) {
+  int64_t depth = peg_stack_depth(matcher, matcher->stack_top);
+  slice s;
+  if (!find_slice(step->expr, depth, &s)) return PEG_FAILED;
+  uint64_t length = 0;
+  for (const entry *e = entry_above(matcher, matcher->stack_top, s); e;
+       e = entry_above(matcher, e->below, s))
+    length += e->depth <= s.to ? e->length : 0;
+  bool fits = length <= matcher->length - matcher->position;
+  bool here = fits && text_is_here(matcher, s, length, step->expr->kind == PEG_EXPR_PEEK_SLICE);
+  int64_t work = 1 + depth - s.from + (fits ? (int64_t)length / 16 : 0);
+  peg_outcome outcome = peg_matcher_charge(matcher, work);
+  if (outcome != PEG_PASSED) return outcome;
+  if (!here) return PEG_FAILED;
+  matcher->position += (uint32_t)length;
+  return PEG_PASSED;
+}

@@ -1,0 +1,110 @@
+// The table of steps, and those that need no state of their own.
+#include "run/step.h"
+
+#include "text/unicode.h"
+#include "text/utf8.h"
+
+peg_step_function *peg_step_of(peg_step_kind kind) {
+#define STEP_FUNCTION(name, function) peg_step_##function,
+  static peg_step_function *const functions[] = {PEG_STEPS(STEP_FUNCTION)};
+#undef STEP_FUNCTION
+  return functions[kind];
+}
+
+static peg_outcome passes_if(bool condition) {
+  return condition ? PEG_PASSED : PEG_FAILED;
+}
+
+uint32_t peg_chars_match(const peg_chars *chars, const uint8_t *at, const uint8_t *end) {
+  if (at == end) return 0;
+  peg_char next = peg_utf8_decode(at, (size_t)(end - at));
+  return peg_charset_has((peg_charset){chars->ranges, chars->count}, next.code) ? next.length : 0;
+}
+
+PEG_STEP(at_start) {
+  return passes_if(matcher->position == 0);
+}
+
+// As bytes, only those of ASCII are letters.
+static bool is_letter(peg_char c, peg_encoding encoding) {
+  return c.code < (encoding == PEG_BYTES ? 0x80 : PEG_ILL_FORMED) && peg_unicode_is_letter(c.code);
+}
+
+static bool follows_letter(const peg_matcher *matcher, peg_encoding encoding) {
+  uint32_t back = 1;
+  if (matcher->position == 0) return false;
+  const uint8_t *here = matcher->subject + matcher->position;
+  while (back < 4 && back < matcher->position && peg_utf8_continues(*(here - back))) back++;
+  peg_char before = peg_char_at(encoding, here - back, back);
+  return before.length == back && is_letter(before, encoding);
+}
+
+PEG_STEP(at_boundary) {
+  peg_encoding encoding = step->number;
+  uint32_t at = matcher->position, left = matcher->length - at;
+  bool precedes =
+      left > 0 && is_letter(peg_char_at(encoding, matcher->subject + at, left), encoding);
+  return passes_if(precedes != follows_letter(matcher, encoding));
+}
+
+PEG_STEP(snapshot) {
+  slots[PEG_SLOT_POSITION] = matcher->position;
+  slots[PEG_SLOT_NODES] = (uint32_t)matcher->nodes.count;
+  slots[PEG_SLOT_STACK] = matcher->stack_top;
+  return PEG_PASSED;
+}
+
+PEG_STEP(changed) {
+  return passes_if(slots[PEG_SLOT_POSITION] != matcher->position ||
+                   slots[PEG_SLOT_NODES] != matcher->nodes.count ||
+                   slots[PEG_SLOT_STACK] != matcher->stack_top);
+}
+
+PEG_STEP(progressed) {
+  return passes_if(slots[PEG_SLOT_POSITION] != matcher->position ||
+                   peg_stack_depth(matcher, matcher->stack_top) <
+                       peg_stack_depth(matcher, slots[PEG_SLOT_STACK]));
+}
+
+PEG_STEP(note) {
+  return matcher->listener->hear(matcher, step->note);
+}
+
+// ---- Longest-match choice, whose slots are a snapshot and then a peg_kept
+// ------------------------
+
+static peg_kept longest_so_far(const uint32_t *slots) {
+  peg_kept kept;
+  memcpy(&kept, slots + PEG_STATE_SLOTS, sizeof kept);
+  return kept;
+}
+
+PEG_STEP(longest_begin) {
+  memcpy(slots + PEG_STATE_SLOTS, &PEG_KEPT_FAILURE, sizeof(peg_kept));
+  return peg_step_snapshot(matcher, step, slots);
+}
+
+PEG_STEP(longest_offer) {
+  peg_kept kept = longest_so_far(slots);
+  if (kept.end != PEG_NONE && kept.end >= matcher->position) return PEG_PASSED;
+  if (!peg_keep(matcher, slots[PEG_SLOT_NODES], &kept)) return PEG_STOPPED;
+  memcpy(slots + PEG_STATE_SLOTS, &kept, sizeof kept);
+  return PEG_PASSED;
+}
+
+PEG_STEP(longest_next) {
+  return peg_go_back(matcher, slots);
+}
+
+PEG_STEP(longest_end) {
+  return peg_replay(matcher, longest_so_far(slots));
+}
+
+peg_outcome peg_go_back(peg_matcher *matcher, const uint32_t state[PEG_STATE_SLOTS]) {
+  int64_t distance = matcher->position - state[PEG_SLOT_POSITION];
+  peg_outcome outcome = peg_matcher_charge(matcher, 1 + distance);
+  matcher->position = state[PEG_SLOT_POSITION];
+  matcher->nodes.count = state[PEG_SLOT_NODES];
+  matcher->stack_top = state[PEG_SLOT_STACK];
+  return outcome;
+}

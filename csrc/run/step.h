@@ -1,0 +1,64 @@
+// The steps: operations too rare or too large for the engines to have their own code for them.
+#ifndef PEG_RUN_STEP_H
+#define PEG_RUN_STEP_H
+
+#include "compile/program.h"
+#include "run/matcher.h"
+
+// A step works on the matcher's position and nodes, and on its own slots in the running frame.
+// One that fails changes none of them.
+typedef peg_outcome peg_step_function(peg_matcher *matcher, const peg_instruction *step,
+                                      uint32_t *slots);
+
+// The head of a step's function. Few of them need all three parameters.
+#define PEG_STEP(function)                                                                         \
+  peg_outcome peg_step_##function(PEG_UNUSED peg_matcher *matcher,                                 \
+                                  PEG_UNUSED const peg_instruction *step,                          \
+                                  PEG_UNUSED uint32_t *slots)
+
+#define PEG_DECLARE_STEP(name, function) PEG_STEP(function);
+PEG_STEPS(PEG_DECLARE_STEP)
+#undef PEG_DECLARE_STEP
+
+peg_step_function *peg_step_of(peg_step_kind kind);
+
+// The length of the character at `at` if it is one of `chars`, or else 0.
+uint32_t peg_chars_match(const peg_chars *chars, const uint8_t *at, const uint8_t *end);
+
+// The layout of PEG_STATE_SLOTS.
+enum { PEG_SLOT_POSITION, PEG_SLOT_NODES, PEG_SLOT_STACK };
+
+// Returns to a snapshot, and charges for the distance.
+peg_outcome peg_go_back(peg_matcher *matcher, const uint32_t state[PEG_STATE_SLOTS]);
+
+// A match put aside to be used later, perhaps many times. Its nodes are in the store.
+typedef struct {
+  uint32_t end; // PEG_NONE for a failure
+  uint32_t stack_top;
+  uint32_t first_node, node_count;
+} peg_kept;
+
+#define PEG_KEPT_FAILURE ((peg_kept){.end = PEG_NONE})
+
+// Puts aside the match so far, and takes its nodes, from `first_node` on, off the array.
+bool peg_keep(peg_matcher *matcher, uint32_t first_node, peg_kept *kept);
+// Repeats it in constant time, with one node that links to the store.
+peg_outcome peg_replay(peg_matcher *matcher, peg_kept kept);
+
+// How many entries pest's stack has, when `top` is its top.
+uint32_t peg_stack_depth(const peg_matcher *matcher, uint32_t top);
+
+// What tells apart the rounds in which a routine of the left-recursive `cycle` may come out
+// differently here, or 0.
+uint32_t peg_growth_round(const peg_matcher *matcher, uint32_t cycle);
+
+struct peg_listener {
+  peg_outcome (*hear)(peg_matcher *matcher, peg_note note);
+  // Calls made here are alike to the listener only if this is the same for them.
+  uint32_t (*setting)(const peg_matcher *matcher);
+  // The attempt is about to start again, memoising.
+  peg_outcome (*restart)(peg_matcher *matcher);
+  uint64_t grace; // the work that is allowed before that, beyond the usual
+};
+
+#endif

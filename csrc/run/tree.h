@@ -1,0 +1,10 @@
+// Finishing a tree.
+#ifndef PEG_RUN_TREE_H
+#define PEG_RUN_TREE_H
+
+#include "run/matcher.h"
+
+// Rewrites the nodes from `first` on without links, taggers, groups and wraps.
+bool peg_tree_finish(peg_matcher *matcher, size_t first);
+
+#endif

@@ -1,0 +1,210 @@
+// The interpreter. Its frames are on the heap, so only max_memory limits the depth of a subject.
+#include "run/vm.h"
+
+#include "run/scan.h"
+#include "run/step.h"
+
+// Where labels are values, each instruction jumps straight to the next one's code, which gives
+// the processor a branch to predict for each.
+#if defined(__GNUC__)
+#define LABEL_OF(name) &&do_##name,
+#define BEGIN                                                                                      \
+  static const void *const labels[] = {PEG_OPCODES(LABEL_OF)};                                     \
+  GO(ip);
+#define OP(name) do_##name:
+#define DISPATCH goto *labels[ip->op]
+#define END
+#else
+#define BEGIN                                                                                      \
+  GO(ip);                                                                                          \
+  dispatch:                                                                                        \
+  switch (ip->op) {
+#define OP(name) case PEG_OP_##name:
+#define DISPATCH goto dispatch
+#define END }
+#endif
+
+#define GO(instruction)                                                                            \
+  do {                                                                                             \
+    ip = (instruction);                                                                            \
+    at += ip->skip;                                                                                \
+    DISPATCH;                                                                                      \
+  } while (0)
+
+#define JUMP_IF(condition)                                                                         \
+  if (condition) GO(ip->target);                                                                   \
+  GO(ip + 1)
+
+#define POSITION ((uint32_t)(at - subject))
+
+#define CHARGE(work)                                                                               \
+  do {                                                                                             \
+    matcher->fuel -= (work);                                                                       \
+    if (PEG_UNLIKELY(matcher->fuel < 0)) {                                                         \
+      matcher->position = POSITION;                                                                \
+      peg_outcome outcome = peg_matcher_refuel(matcher);                                           \
+      if (outcome != PEG_PASSED) return outcome;                                                   \
+    }                                                                                              \
+  } while (0)
+
+_Static_assert(sizeof(void *) <= PEG_LINK_SLOTS * sizeof(uint32_t), "a link fits its slots");
+
+// Makes room for a frame that starts at the slot `index`, and returns it, or NULL.
+static inline uint32_t *grow_frames(peg_matcher *matcher, const peg_program *program,
+                                    size_t index) {
+  size_t needed = index + program->frame_slots + PEG_LINK_SLOTS;
+  if (!peg_buffer_reserve(matcher, &matcher->frames, needed, sizeof(uint32_t))) return NULL;
+  return (uint32_t *)matcher->frames.items + index;
+}
+
+// The last place where a frame fits.
+static inline uint32_t *frame_limit(const peg_matcher *matcher, const peg_program *program) {
+  return (uint32_t *)matcher->frames.items + matcher->frames.size / sizeof(uint32_t) -
+         program->frame_slots - PEG_LINK_SLOTS;
+}
+
+static inline const peg_instruction *caller_of(const uint32_t *frame) {
+  const peg_instruction *call;
+  memcpy(&call, frame - PEG_LINK_SLOTS, sizeof(const peg_instruction *));
+  return call;
+}
+
+static inline bool has_text(const peg_instruction *test, const uint8_t *at, const uint8_t *end) {
+  static const uint8_t ones[16] = {255, 255, 255, 255, 255, 255, 255, 255};
+  uint64_t here, wanted, mask;
+  if (PEG_UNLIKELY(end - at < (ptrdiff_t)sizeof here))
+    return end - at >= test->byte && memcmp(at, test->text, test->byte) == 0;
+  memcpy(&here, at, sizeof here);
+  memcpy(&wanted, test->text, sizeof wanted);
+  memcpy(&mask, ones + sizeof mask - test->byte, sizeof mask);
+  return (here & mask) == wanted;
+}
+
+// NOLINTNEXTLINE(readability-function-cognitive-complexity,readability-function-size)
+peg_outcome peg_vm_run(peg_matcher *matcher, const peg_program *program) {
+  const uint8_t *const subject = matcher->subject, *const end = subject + matcher->length;
+  const uint8_t *at = subject + matcher->position;
+  const peg_instruction *ip = program->code + 1;
+  uint32_t *frame = grow_frames(matcher, program, 0);
+  if (!frame) return PEG_STOPPED;
+  const uint32_t *limit = frame_limit(matcher, program);
+
+  // clang-format off
+  BEGIN
+  OP(ADVANCE) OP(CASE) OP(ENTER) GO(ip + 1);
+  OP(IF_BYTE) JUMP_IF(*at == ip->byte);
+  OP(UNLESS_BYTE) JUMP_IF(*at != ip->byte);
+  OP(IF_SET) JUMP_IF(ip->table[*at]);
+  OP(UNLESS_SET) JUMP_IF(!ip->table[*at]);
+  OP(IF_END) JUMP_IF(at == end);
+  OP(UNLESS_END) JUMP_IF(at != end);
+  OP(UNLESS_TEXT) JUMP_IF(!has_text(ip, at, end));
+  OP(UNLESS_MOVED) JUMP_IF(POSITION == frame[ip->slot]);
+  OP(SWITCH) GO(ip[1 + ip->table[*at]].target);
+  OP(JUMP) GO(ip->target);
+  OP(CHAR) {
+    uint32_t length = ip->chars->ascii[*at];
+    if (PEG_UNLIKELY((int8_t)*at <= 0)) length = peg_chars_match(ip->chars, at, end);
+    if (length == 0) GO(ip->target);
+    at += length;
+    GO(ip + 1);
+  }
+  OP(SPAN) {
+    at = peg_scan_short(ip->scan, at, end);
+    GO(ip + 1);
+  }
+  OP(CALL) {
+    CHARGE(1);
+    frame += ip->slot + PEG_LINK_SLOTS;
+    if (PEG_UNLIKELY(frame > limit)) {
+      frame = grow_frames(matcher, program, (size_t)(frame - (uint32_t *)matcher->frames.items));
+      if (!frame) return PEG_STOPPED;
+      limit = frame_limit(matcher, program);
+    }
+    memcpy(frame - PEG_LINK_SLOTS, &ip, sizeof(const peg_instruction *));
+    GO(ip->callee);
+  }
+  OP(RETURN) {
+    ip = caller_of(frame);
+    frame -= ip->slot + PEG_LINK_SLOTS;
+    GO(ip + 1);
+  }
+  OP(FAIL) {
+    ip = caller_of(frame);
+    frame -= ip->slot + PEG_LINK_SLOTS;
+    GO(ip->target);
+  }
+  OP(ACCEPT) {
+    matcher->position = POSITION;
+    return PEG_PASSED;
+  }
+  OP(REJECT) {
+    matcher->position = POSITION;
+    return PEG_FAILED;
+  }
+  OP(SAVE) {
+    frame[ip->slot] = POSITION;
+    GO(ip + 1);
+  }
+  OP(RESTORE) {
+    CHARGE(POSITION - frame[ip->slot]);
+    at = subject + frame[ip->slot];
+    GO(ip->target);
+  }
+  OP(SAVE_ALL) {
+    uint32_t *slots = frame + ip->slot;
+    slots[PEG_SLOT_POSITION] = POSITION;
+    slots[PEG_SLOT_NODES] = (uint32_t)matcher->nodes.count;
+    slots[PEG_SLOT_STACK] = matcher->stack_top;
+    GO(ip + 1);
+  }
+  OP(RESTORE_ALL) {
+    const uint32_t *slots = frame + ip->slot;
+    CHARGE(POSITION - slots[PEG_SLOT_POSITION]);
+    at = subject + slots[PEG_SLOT_POSITION];
+    matcher->nodes.count = slots[PEG_SLOT_NODES];
+    matcher->stack_top = slots[PEG_SLOT_STACK];
+    GO(ip->target);
+  }
+  OP(OPEN) {
+    frame[ip->slot] = (uint32_t)matcher->nodes.count;
+    peg_node *node = peg_buffer_push(matcher, &matcher->nodes, sizeof *node);
+    if (PEG_UNLIKELY(!node)) return PEG_STOPPED;
+    node->start = POSITION;
+    node->label = ip->number;
+    GO(ip + 1);
+  }
+  OP(CLOSE) {
+    peg_node *node = (peg_node *)matcher->nodes.items + frame[ip->slot];
+    node->end = POSITION;
+    node->size = (uint32_t)matcher->nodes.count - frame[ip->slot];
+    GO(ip + 1);
+  }
+  OP(LEAF) {
+    peg_node *node = peg_buffer_push(matcher, &matcher->nodes, sizeof *node);
+    if (PEG_UNLIKELY(!node)) return PEG_STOPPED;
+    *node = (peg_node){frame[ip->slot], ip->number, POSITION, 1};
+    GO(ip + 1);
+  }
+  OP(COUNT) {
+    frame[ip->slot] = ip->number;
+    GO(ip + 1);
+  }
+  OP(AGAIN) {
+    CHARGE(1);
+    JUMP_IF(--frame[ip->slot] != 0);
+  }
+  OP(TICK) {
+    CHARGE(1);
+    GO(ip + 1);
+  }
+  OP(STEP) {
+    matcher->position = POSITION;
+    peg_outcome outcome = peg_step_of(ip->byte)(matcher, ip, frame + ip->slot);
+    if (outcome > PEG_FAILED) return outcome;
+    at = subject + matcher->position;
+    JUMP_IF(outcome == PEG_FAILED);
+  }
+  END
+  // clang-format on
+}
