@@ -217,7 +217,7 @@ static peg_expr *read_range(reader *r, const peg_value *object) {
   *from = read_bound(r, object, "from");
   *to = read_bound(r, object, "to");
   if (peg_value_compare(from, to) > 0) {
-    REJECT(r, object, "the range from %s to %s runs backwards", show(r, from), show(r, to));
+    REJECT(r, object, "the range from %s to %s is reversed", show(r, from), show(r, to));
   }
   peg_string written =
       peg_arena_format(r->b->arena, "%s..%s", show_element(r, from), show_element(r, to));

@@ -136,7 +136,7 @@ static size_t decode_string(reader *r, char *out) {
   while (!accept(r, '"')) {
     int byte = peek(r);
     if (byte == END || byte == '\n' || byte == '\r')
-      fail_at(r, opening, "this string is not closed");
+      fail_at(r, opening, "this string is never closed");
     if (byte < ' ') fail_at(r, r->at, "a control character in a string must be escaped");
     r->at++;
     char bytes[4] = {(char)byte};

@@ -24,6 +24,24 @@ static bool take(peg_scanner *s, const char *token) {
   return true;
 }
 
+static void refuse_slips(const peg_scanner *s) {
+  static const char arrow[] = "the arrow in Pegged is written \"<-\"";
+  static const peg_slip slips[] = {
+      {"=", arrow},
+      {"←", arrow},
+      {"//", "a comment in Pegged starts with \"#\""},
+      {"/*", "a comment in Pegged starts with \"#\""},
+      {"`", "a literal in Pegged has single or double quotes; leave out the D string around the "
+            "grammar"},
+  };
+  peg_scan_refuse_slips(s, slips, PEG_COUNT_OF(slips));
+}
+
+static noreturn void expected(const peg_scanner *s, const char *what) {
+  refuse_slips(s);
+  peg_scan_expected(s, what);
+}
+
 // ---- Terms -------------------------------------------------------------------------------------
 
 static peg_term *make(parser *p, peg_term_kind kind, peg_place place, peg_terms parts) {
@@ -172,6 +190,15 @@ static peg_term *parse_name(parser *p) {
   return term;
 }
 
+static peg_term *parse_group(parser *p) {
+  peg_place opening = peg_scan_place(&p->s);
+  take(&p->s, "(");
+  peg_term *group = parse_expression(p);
+  refuse_slips(&p->s);
+  peg_scan_close(&p->s, ")", opening);
+  return group;
+}
+
 static peg_term *parse_primary(parser *p) {
   peg_scanner *s = &p->s;
   peg_place place = peg_scan_place(s);
@@ -182,20 +209,12 @@ static peg_term *parse_primary(parser *p) {
     any->primitive = PEG_EXPR_ANY;
     return any;
   }
-  if (take(s, "(")) {
-    peg_term *group = parse_expression(p);
-    if (!peg_scan_take(s, ")")) {
-      if (peg_scan_done(s) || at_definition(*s))
-        PEG_REJECT(p->b, place, "this \"(\" is not closed");
-      peg_scan_expected(s, "\")\"");
-    }
-    return group;
-  }
+  if (peg_scan_sees(s, "(")) return parse_group(p);
   if (at_definition(*s)) {
     PEG_REJECT(p->b, ((peg_place){s->source, s->token_end}),
                "expected an expression before the next rule");
   }
-  if (!peg_is_name_start(peg_scan_peek(s))) peg_scan_expected(s, "an expression");
+  if (!peg_is_name_start(peg_scan_peek(s))) expected(s, "an expression");
   return parse_name(p);
 }
 
@@ -272,6 +291,7 @@ static peg_term *parse_expression(parser *p) {
     peg_term *choice = parse_sequence(p);
     PEG_PUSH(p->b->scratch, choices, choice);
     if (choices.count == 1 && peg_scan_sees(s, "|")) longest = true;
+    if (peg_scan_sees(s, "/")) refuse_slips(s);
   } while (take(s, longest ? "|" : "/"));
   if (peg_scan_sees_any(s, "/|")) {
     PEG_REJECT(p->b, peg_scan_place(s), "\"/\" and \"|\" cannot be mixed without parentheses");
@@ -306,7 +326,7 @@ static void parse_parameter(parser *p) {
 // The arrow and what follows it.
 static peg_term *parse_body(parser *p) {
   peg_scanner *s = &p->s;
-  if (!peg_scan_take(s, "<")) peg_scan_expected(s, "an arrow such as \"<-\"");
+  if (!peg_scan_take(s, "<")) expected(s, "an arrow such as \"<-\"");
   peg_term_kind shape = PEG_TERM_DISCARD;
   p->definition.silent = peg_scan_sees(s, ":");
   bool shaped = take_shape(s, &shape);
@@ -326,7 +346,7 @@ static void parse_definition(parser *p) {
   peg_scanner *s = &p->s;
   begin_definition(p);
   p->definition.name = peg_scan_name(s);
-  if (p->definition.name.length == 0) peg_scan_expected(s, "the name of a rule");
+  if (p->definition.name.length == 0) expected(s, "the name of a rule");
   if (take(s, "(")) {
     do parse_parameter(p);
     while (take(s, ","));
@@ -337,20 +357,11 @@ static void parse_definition(parser *p) {
   PEG_PUSH(p->b->scratch, p->grammar->definitions, p->definition);
 }
 
-// What stopped an expression, where only a definition or the end may follow.
-static noreturn void reject_stray(parser *p) {
-  peg_scanner *s = &p->s;
-  peg_place place = peg_scan_place(s);
-  if (peg_scan_sees(s, "="))
-    PEG_REJECT(p->b, place, "Pegged defines a rule with \"<-\", not \"=\"");
-  if (peg_scan_sees(s, ")")) PEG_REJECT(p->b, place, "this \")\" closes nothing");
-  peg_scan_expected(s, "an expression or a rule");
-}
-
 static void parse_definitions(parser *p) {
   while (!peg_scan_done(&p->s)) {
     parse_definition(p);
-    if (!peg_scan_done(&p->s) && !at_definition(p->s)) reject_stray(p);
+    if (!peg_scan_done(&p->s) && !at_definition(p->s))
+      expected(&p->s, "an expression or the next rule");
   }
 }
 
@@ -359,7 +370,7 @@ static void parse_bare_expression(parser *p, peg_string name) {
   p->definition.name = name;
   p->definition.bare = true;
   p->definition.body = parse_expression(p);
-  if (!peg_scan_done(&p->s)) reject_stray(p);
+  if (!peg_scan_done(&p->s)) expected(&p->s, "the end of the expression");
   PEG_PUSH(p->b->scratch, p->grammar->definitions, p->definition);
 }
 
@@ -379,6 +390,7 @@ static bool parse_header(parser *p) {
 void peg_pegged_parse(peg_pegged *grammar, uint32_t source) {
   peg_builder *b = grammar->builder;
   parser p = {peg_scanner_open(b, source), b, .grammar = grammar};
+  p.s.unicode_escapes = true;
   skip(&p.s);
   if (source == b->derived) {
     parse_bare_expression(&p, (peg_string){0});

@@ -5,40 +5,27 @@
 
 // ---- Literals and classes ----------------------------------------------------------------------
 
-static peg_written_char read_escape(peg_scanner *s, peg_place place) {
+static uint32_t read_escape(peg_scanner *s, peg_place escape) {
+  if (peg_scan_take(s, "n")) return '\n';
+  if (peg_scan_take(s, "r")) return '\r';
+  if (peg_scan_take(s, "t")) return '\t';
+  if (peg_scan_sees_any(s, "'\"`\\[]-")) return peg_scan_char(s);
+  if (peg_scan_take(s, "x")) return peg_scan_hex_escape(s, escape, 2);
+  if (peg_scan_take(s, "u")) return peg_scan_hex_escape(s, escape, 4);
+  if (peg_scan_take(s, "U")) return peg_scan_hex_escape(s, escape, 8);
   uint64_t octal = 0;
-  if (peg_scan_take(s, "n")) return (peg_written_char){'\n', true, place};
-  if (peg_scan_take(s, "r")) return (peg_written_char){'\r', true, place};
-  if (peg_scan_take(s, "t")) return (peg_written_char){'\t', true, place};
-  if (peg_scan_sees_any(s, "'\"`\\[]-")) return (peg_written_char){peg_scan_char(s), true, place};
-  if (peg_scan_take(s, "x"))
-    return (peg_written_char){peg_scan_hex_escape(s, place, 2), true, place};
-  // These two name a character, which is never taken for a byte.
-  if (peg_scan_take(s, "u"))
-    return (peg_written_char){peg_scan_hex_escape(s, place, 4), false, place};
-  if (peg_scan_take(s, "U"))
-    return (peg_written_char){peg_scan_hex_escape(s, place, 8), false, place};
-  if (peg_scan_digits(s, 8, 3, &octal) == 0) peg_reject_escape(s, place);
-  if (octal > UINT8_MAX) PEG_REJECT(s->builder, place, "an octal escape is at most \\377");
-  return (peg_written_char){(uint32_t)octal, true, place};
-}
-
-// A character of the literal or class, called `what`, that began at `opening`.
-static peg_written_char read_char(peg_scanner *s, peg_place opening, const char *what) {
-  peg_place place = peg_scan_place(s);
-  bool escaped = peg_scan_take(s, "\\");
-  if (peg_scan_done(s)) PEG_REJECT(s->builder, opening, "this %s is not closed", what);
-  return escaped ? read_escape(s, place) : (peg_written_char){peg_scan_char(s), false, place};
+  if (peg_scan_digits(s, 8, 3, &octal) == 0) peg_reject_escape(s, escape);
+  if (octal > UINT8_MAX) peg_scan_reject(s, escape, "an octal escape is at most \\377");
+  return (uint32_t)octal;
 }
 
 peg_string peg_pegged_literal(peg_scanner *s) {
-  peg_place opening = peg_scan_place(s);
-  const char quote[] = {(char)peg_scan_char(s), '\0'};
-  peg_bytes text = {0};
-  while (!peg_scan_take(s, quote)) {
-    peg_add_char(s->builder, &text, read_char(s, opening, "literal"));
-  }
-  return (peg_string){text.count > 0 ? text.items : "", text.count};
+  return peg_scan_quoted(s, read_escape);
+}
+
+static peg_written_char read_member(peg_scanner *s, peg_place opening) {
+  if (peg_scan_done(s)) peg_scan_reject(s, opening, "this class is never closed with \"]\"");
+  return peg_scan_written_char(s, read_escape);
 }
 
 peg_pegged_members peg_pegged_class(peg_scanner *s) {
@@ -48,9 +35,9 @@ peg_pegged_members peg_pegged_class(peg_scanner *s) {
   peg_ranges ranges = {0};
   peg_scan_expect(s, "[");
   while (!peg_scan_take(s, "]")) {
-    peg_written_char first = read_char(s, opening, "class"), last = first;
+    peg_written_char first = read_member(s, opening), last = first;
     if (!peg_scan_sees(s, "-]") && peg_scan_take(s, "-")) {
-      last = read_char(s, opening, "class");
+      last = read_member(s, opening);
     } else if (b->model->encoding == PEG_BYTES && !first.escaped && first.code > INT8_MAX) {
       peg_bytes bytes = {0};
       peg_add_char(b, &bytes, first);
@@ -58,7 +45,7 @@ peg_pegged_members peg_pegged_class(peg_scanner *s) {
       continue;
     }
     if (first.code > last.code) {
-      PEG_REJECT(b, first.place, "the range %s runs backwards",
+      PEG_REJECT(b, first.place, "the range %s is reversed",
                  peg_show(b, peg_scan_written(s, first.place)));
     }
     PEG_PUSH(b->arena, ranges, peg_range_between(b, first, last));
@@ -114,7 +101,7 @@ void peg_pegged_skip_action(peg_scanner *s) {
     PEG_REJECT(s->builder, opening, "Pegged has no counts; braces hold an action");
   }
   for (uint32_t depth = 1; depth > 0;) {
-    if (peg_scan_done(s)) PEG_REJECT(s->builder, opening, "this action is not closed");
+    if (peg_scan_done(s)) PEG_REJECT(s->builder, opening, "this action is never closed with \"}\"");
     if (peg_scan_take(s, "{"))
       depth++;
     else if (peg_scan_take(s, "}"))

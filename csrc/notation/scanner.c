@@ -215,8 +215,9 @@ noreturn void peg_reject_escape(const peg_scanner *s, peg_place escape) {
 
 peg_written_char peg_scan_written_char(peg_scanner *s, peg_escape_reader *read_escape) {
   peg_written_char c = {.place = peg_scan_place(s)};
-  c.escaped = peg_scan_take(s, "\\");
-  c.code = c.escaped ? read_escape(s, c.place) : peg_scan_char(s);
+  bool backslash = peg_scan_take(s, "\\");
+  c.escaped = backslash && !(s->unicode_escapes && peg_scan_sees_any(s, "uU"));
+  c.code = backslash ? read_escape(s, c.place) : peg_scan_char(s);
   return c;
 }
 

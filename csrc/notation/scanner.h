@@ -13,6 +13,7 @@ typedef struct {
   uint32_t at;
   uint32_t token_end, blanks_end; // where the blanks that were skipped last begin and end
   uint32_t long_literal;          // the start of the first literal of several lines, or PEG_NONE
+  bool unicode_escapes; // \u and \U count as the character written out, so never as a byte
 } peg_scanner;
 
 // At the start of one of the model's sources, past any BOM.
