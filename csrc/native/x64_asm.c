@@ -19,7 +19,8 @@ static bool fits_byte(int64_t value) {
 
 // The fourth bits of the three register fields, as a REX prefix has them.
 static unsigned extensions(unsigned reg, x64_operand rm) {
-  return (reg >> 3) << 2 | (rm.index != NO_REGISTER && rm.index >= R8) << 1 | (rm.base >= R8);
+  unsigned index = rm.index == NO_REGISTER ? 0 : rm.index, base = rm.base;
+  return (reg >> 3) << 2 | (index >> 3) << 1 | base >> 3;
 }
 
 // The ModRM byte, and the SIB byte and the offset if they are needed.
