@@ -6,6 +6,8 @@
 #include "notation/notation.h"
 #include "run/cache.h"
 
+#define ABNF_HINT "this looks like ABNF: pass notation = \"abnf\""
+
 // A grammar on its way: the sources of `base`, if there is one, and then `source`.
 typedef struct {
   const peg_grammar *base;
@@ -90,6 +92,17 @@ static void read_notation(peg_builder *b) {
   readers[model->notation](b);
 }
 
+// Some ABNF is also a grammar in Ford's notation, with another meaning.
+static void doubt_detection(peg_builder *b) {
+  const peg_model *model = b->model;
+  if (b->options->notation != PEG_NOTATION_DETECT || model->notation != PEG_NOTATION_FORD ||
+      model->rule_count == 0 || peg_resemblance_to_abnf(model->sources[0].text) != PEG_VERY_LIKE)
+    return;
+  b->current_rule = 0;
+  peg_build_remark(b, model->rules[0].place,
+                   PEG_STRING("the grammar was read in Ford's notation, but " ABNF_HINT));
+}
+
 static void read_grammar(void *data) {
   reading *r = data;
   peg_grammar *grammar = r->grammar;
@@ -106,6 +119,7 @@ static void read_grammar(void *data) {
                          .derived = r->derived ? model->source_count - 1 : PEG_NONE,
                          .current_rule = PEG_NONE};
   read_notation(&builder);
+  doubt_detection(&builder);
   peg_builder_finish(&builder, &grammar->rule_names);
 }
 
@@ -113,9 +127,9 @@ static void read_grammar(void *data) {
 static void hint_at_abnf(const peg_model *model, peg_error *error) {
   if (error->status != PEG_BAD_GRAMMAR || error->place.offset == PEG_NONE ||
       model->notation == PEG_NOTATION_ABNF || model->source_count != 1 ||
-      !peg_resembles_abnf(model->sources[0].text))
+      peg_resemblance_to_abnf(model->sources[0].text) == PEG_UNLIKE)
     return;
-  static const char hint[] = " (this looks like ABNF: pass notation = \"abnf\")";
+  static const char hint[] = " (" ABNF_HINT ")";
   size_t length = strlen(error->message);
   if (length + sizeof hint <= sizeof error->message)
     memcpy(error->message + length, hint, sizeof hint);

@@ -274,7 +274,8 @@ typedef struct {
 typedef struct peg_grammar peg_grammar;
 
 // These three copy what they need of their arguments. They return NULL and fill in `error` when
-// they fail; the source being added has the index that follows those of `base`.
+// they fail; the source being added has the index that follows those of `base`, which must not
+// itself be derived.
 peg_grammar *peg_grammar_new(const peg_allocator *allocator, peg_source source,
                              const peg_options *options, peg_error *error);
 // The rules of `base`, with those of `source` added or put in their place.

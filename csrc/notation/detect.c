@@ -5,7 +5,10 @@
 #include "notation/notation.h"
 #include "notation/scanner.h"
 
-enum { ANY_COMMENTS = PEG_COMMENTS_HASH | PEG_COMMENTS_SLASHES | PEG_COMMENTS_BLOCK };
+enum {
+  FORD_COMMENTS = PEG_COMMENTS_HASH | PEG_COMMENTS_SLASHES,
+  ANY_COMMENTS = FORD_COMMENTS | PEG_COMMENTS_BLOCK,
+};
 
 // Consumes the byte that comes next and all up to `closing`, where a backslash escapes.
 static void skip_enclosed(peg_scanner *s, char closing) {
@@ -46,7 +49,7 @@ static void note_operand(marks *m) {
 
 static void note_name(peg_scanner *s, marks *m) {
   peg_string name = peg_scan_name(s);
-  peg_scan_blanks(s, PEG_COMMENTS_HASH | PEG_COMMENTS_SLASHES);
+  peg_scan_blanks(s, FORD_COMMENTS);
   m->surely_pest |= peg_stack_kind(name) != PEG_EXPR_CALL;
   m->has_pest_head |= sees_pest_head(*s);
   m->has_name = true;
@@ -92,10 +95,11 @@ static void note_token(peg_scanner *s, marks *m) {
 }
 
 static marks find_marks(peg_scanner s) {
-  marks m = {0};
+  marks m = {.ford = peg_scan_sees(&s, "#")};
+  peg_scan_blanks(&s, FORD_COMMENTS);
   while (!peg_scan_done(&s)) {
     note_token(&s, &m);
-    peg_scan_blanks(&s, PEG_COMMENTS_HASH | PEG_COMMENTS_SLASHES);
+    peg_scan_blanks(&s, FORD_COMMENTS);
   }
   return m;
 }
@@ -151,48 +155,4 @@ peg_notation peg_detect_notation(peg_builder *b) {
   peg_notation notation = PEG_NOTATION_DETECT;
   if (peg_scan_name(&head).length > 0) notation = notation_of_head(head);
   return notation == PEG_NOTATION_DETECT ? notation_of_tokens(start) : notation;
-}
-
-// ---- ABNF --------------------------------------------------------------------------------------
-
-static bool is_core_rule(peg_string name) {
-  static const char *const names[] = {"ALPHA", "DIGIT", "HEXDIG", "CRLF",  "DQUOTE",
-                                      "SP",    "WSP",   "HTAB",   "OCTET", "VCHAR"};
-  for (size_t i = 0; i < PEG_COUNT_OF(names); i++)
-    if (peg_string_equal(name, peg_string_of(names[i]))) return true;
-  return false;
-}
-
-// Consumes a token, and says whether it is one that ABNF has and a PEG would not.
-static bool take_abnf_token(peg_scanner *s) {
-  peg_string name = peg_scan_name(s);
-  if (name.length > 0)
-    return is_core_rule(name) || (peg_scan_sees(s, "-") && peg_is_name_part(s->text[s->at + 1]));
-  bool after_blank = s->token_end < s->at;
-  char c = s->text[s->at++];
-  if (c == '"' || c == '<')
-    while (!peg_scan_done(s) && s->text[s->at++] != (c == '<' ? '>' : c)) continue;
-  bool before_element = peg_is_alpha(peg_scan_peek(s)) || peg_scan_sees_any(s, "\"([%");
-  return c == '<' || (c == '%' && peg_scan_sees_any(s, "bdxisBDXIS")) ||
-         (c == '=' && peg_scan_sees(s, "/")) || (c == '*' && after_blank && before_element) ||
-         (peg_is_digit(c) && (before_element || peg_scan_sees(s, "*")));
-}
-
-bool peg_resembles_abnf(peg_string text) {
-  peg_scanner s = {.text = text.bytes, .length = (uint32_t)text.length};
-  bool defines = false, marked = false;
-  for (;;) {
-    peg_scan_blanks(&s, 0);
-    if (peg_scan_done(&s)) return defines && marked;
-    if (peg_scan_sees_any(&s, "'{~|\\_") || peg_scan_sees(&s, "<-") || peg_scan_sees(&s, ":="))
-      return false;
-    defines |= peg_scan_sees(&s, "=");
-    if (peg_scan_take(&s, ";")) {
-      uint32_t start = s.at;
-      peg_scan_line(&s);
-      marked |= s.at > start + 1;
-    } else {
-      marked |= take_abnf_token(&s);
-    }
-  }
 }

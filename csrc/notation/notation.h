@@ -18,7 +18,12 @@ void peg_read_abnf(peg_builder *b);
 // The notation that the first source is evidently in, even if it is broken. Never ABNF.
 peg_notation peg_detect_notation(peg_builder *b);
 
-// Whether a text has the marks of ABNF, which explains why another reader refused it.
-bool peg_resembles_abnf(peg_string text);
+typedef enum {
+  PEG_UNLIKE,
+  PEG_SOMEWHAT_LIKE, // enough to explain why another reader refused it
+  PEG_VERY_LIKE,     // enough to doubt Ford's reader, which takes `a *b` for `a* b`
+} peg_resemblance;
+
+peg_resemblance peg_resemblance_to_abnf(peg_string text);
 
 #endif
