@@ -41,8 +41,8 @@ void peg_lua_check_attempt(lua_State *L, peg_lua_attempt *attempt, int rule_arg,
 peg_status peg_lua_run(lua_State *L, const peg_lua_attempt *attempt, peg_result *result) {
   peg_lua_state *state = attempt->grammar->state;
   peg_lua_core(L, attempt->grammar);
-  if (attempt->past_end) return PEG_MISMATCH;
   state->uses++;
+  if (attempt->past_end) return PEG_MISMATCH;
   peg_lua_watch_hook(state);
   return peg_match(state->matcher, &attempt->request, result);
 }

@@ -15,7 +15,7 @@
 // The stack of m:eval. Above these come the bound actions, and then the pile.
 enum { MATCH = 1, ACTIONS, EVALUATION, FRAMES, WAITING };
 
-enum { FIRST_CAPACITY = 16 };
+enum { FIRST_CAPACITY = 8 };
 
 typedef enum {
   BEFORE_OPERAND,
@@ -30,7 +30,7 @@ typedef struct {
   size_t base; // the place of its first value
   // For peg.as.operators:
   size_t operand;         // the place of the first value of the latest operand
-  uint32_t first_waiting; // its operators are those from this one on
+  uint32_t outer_waiting; // the number of waiting operators that are not its own
   phase phase;
 } frame;
 
@@ -52,19 +52,18 @@ typedef struct {
   waiting *waiting;
   size_t waiting_count, waiting_capacity;
   frame first_frames[FIRST_CAPACITY];
+  waiting first_waiting[FIRST_CAPACITY];
 } evaluation;
 
 static int resume(lua_State *L, int status, lua_KContext context);
 
 // Doubles a full array, which from then on lives in a userdata at `slot`.
 static void *grow(lua_State *L, const void *items, size_t *capacity, size_t item_size, int slot) {
-  size_t count = *capacity;
-  if (count > SIZE_MAX / 2 / item_size) peg_lua_raise_out_of_memory(L);
-  size_t larger = count > 0 ? 2 * count : FIRST_CAPACITY;
-  void *copy = lua_newuserdatauv(L, larger * item_size, 0);
-  if (count > 0) memcpy(copy, items, count * item_size);
+  if (*capacity > SIZE_MAX / 2 / item_size) peg_lua_raise_out_of_memory(L);
+  size_t size = *capacity * item_size;
+  void *copy = memcpy(lua_newuserdatauv(L, 2 * size, 0), items, size);
   lua_replace(L, slot);
-  *capacity = larger;
+  *capacity *= 2;
   return copy;
 }
 
@@ -135,7 +134,7 @@ static void open_frame(lua_State *L, evaluation *e, const peg_node *node,
               .pause = action->kind == PEG_ACTION_OPERATORS ? node + 1 : peg_lua_after(node),
               .action = action,
               .base = e->pile.height,
-              .first_waiting = (uint32_t)e->waiting_count};
+              .outer_waiting = (uint32_t)e->waiting_count};
 }
 
 static void enter(lua_State *L, evaluation *e, const peg_node *node) {
@@ -251,7 +250,7 @@ static noreturn void refuse_child(lua_State *L, const evaluation *e, const frame
 }
 
 static const waiting *last_waiting(const evaluation *e, const frame *f) {
-  return e->waiting_count > f->first_waiting ? &e->waiting[e->waiting_count - 1] : NULL;
+  return e->waiting_count > f->outer_waiting ? &e->waiting[e->waiting_count - 1] : NULL;
 }
 
 static void start_waiting(lua_State *L, evaluation *e, frame *f, const peg_operator *op) {
@@ -359,6 +358,8 @@ static int eval(lua_State *L) {
                     .frames = e->first_frames,
                     .frame_count = 1,
                     .frame_capacity = FIRST_CAPACITY,
+                    .waiting = e->first_waiting,
+                    .waiting_capacity = FIRST_CAPACITY,
                     .first_frames = {{.node = match->node, .pause = peg_lua_after(match->node)}}};
   peg_pile_open(L, &e->pile, match->node->size);
   return run(L, e);
