@@ -182,7 +182,7 @@ typedef struct peg_expr {
       bool reversed;          // a SET that is empty because it was written backwards
     };
     struct {
-      uint64_t min, max; // below 2^32, or PEG_UNBOUNDED; a max below the min counts as the min
+      uint64_t min, max; // below 2^32, or PEG_UNBOUNDED; a min above the max counts as the max
     } repeat;
     struct {
       int32_t from, to; // negative ones count from the top

@@ -342,7 +342,7 @@ static const peg_ir *optional_rounds(lowering *l, const repetition *r, uint64_t 
 
 static const peg_ir *lower_repeat(lowering *l, const peg_expr *expr, uint32_t tag, context c) {
   repetition r = {expr->parts[0], tag, c};
-  uint64_t min = expr->repeat.min, max = expr->repeat.max;
+  uint64_t max = expr->repeat.max, min = expr->repeat.min < max ? expr->repeat.min : max;
   const peg_ir *ir = min > 0 ? round_of(l, &r) : l->unit->empty;
   if (min > 1) ir = then(l, ir, counted(l, later_round(l, &r), min - 1, false));
   if (max > min) {

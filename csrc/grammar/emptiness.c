@@ -29,7 +29,7 @@ static uint32_t operands_needed(const spread *s, const peg_expr *expr) {
   case PEG_EXPR_POP_ALL:
   case PEG_EXPR_DROP: return !s->through_stack;
   case PEG_EXPR_LITERAL: return expr->literal.text.length > 0;
-  case PEG_EXPR_REPEAT: return expr->repeat.min > 0;
+  case PEG_EXPR_REPEAT: return expr->repeat.min > 0 && expr->repeat.max > 0;
   case PEG_EXPR_SEQUENCE: return expr->count;
   default: return 1; // any one of its operands, which the other terminals do not have
   }
