@@ -1,0 +1,153 @@
+-- The errors of attempts: their fields, their wording, and the line with the caret.
+local peg = require "peg"
+local support = require "spec.support"
+
+local function failure(grammar, subject, options)
+  local m, err = peg.compile(grammar, options):parse(subject)
+  assert.is_nil(m)
+  return err
+end
+
+-- The two lines under the message, without their margins, where any "!" is a fault.
+local function excerpt(subject)
+  return tostring(failure("[^!]*", subject)):match "\n *%d+ | (.*)\n *| (.*)$"
+end
+
+describe("a mismatch", function()
+  local SETTINGS = [[
+    object = { "{" ~ pair ~ ("," ~ pair)* ~ "}" }
+    pair   = { key ~ ":" ~ digit }
+    key    = @{ "\"" ~ ASCII_ALPHA+ ~ "\"" }
+    digit  = { ASCII_DIGIT }
+    WHITESPACE = _{ " " | NEWLINE }
+  ]]
+
+  it("has its fields and its report", function()
+    local err = failure(SETTINGS, '{\n  "a": 1,\n  "port": 8]\n}')
+    assert.same({ "mismatch", 24, 3, 12 }, { err.kind, err.position, err.line, err.column })
+    assert.same({ '","', '"}"' }, err.expected)
+    assert.same({ '"]"', "object", false }, { err.found, err.rule, err.incomplete })
+    assert.is_nil(err.name)
+    assert.is_nil(err[1])
+    assert.equal('expected "," or "}" in object, found "]"', err.message)
+    local lines = { "subject:3:12: " .. err.message, '  3 |   "port": 8]', "    |            ^" }
+    assert.equal(table.concat(lines, "\n"), tostring(err))
+  end)
+
+  it("joins with strings on either side", function()
+    local err = failure("'a'", "b")
+    assert.equal("<" .. tostring(err), "<" .. err)
+    assert.equal(tostring(err) .. 1, err .. 1)
+    assert.matches("concatenate a table", support.raised(function() return err .. {} end))
+  end)
+
+  it("is incomplete at the end of the subject", function()
+    local err = failure(SETTINGS, '{"a":')
+    assert.same({ true, "end of input", 6 }, { err.incomplete, err.found, err.position })
+  end)
+
+  it(
+    "does not name the rule of a bare expression",
+    function() assert.equal([[expected end of input, found "b"]], failure("'a'", "ab").message) end
+  )
+
+  it("lists only so many expectations in its message", function()
+    local words = {}
+    for i = 1, 100 do
+      words[i] = ('"w%03d"'):format(i)
+    end
+    local err = failure(table.concat(words, " / "), "?")
+    assert.same(words, err.expected)
+    assert.matches('"w019", "w020" or one of 80 others, found "?"', err.message, 1, true)
+  end)
+
+  it("can be read after other matches and collections", function()
+    local err = failure(SETTINGS, "{" .. (" "):rep(100) .. "?")
+    assert.is_true(peg.compile("'x'*"):accepts(("x"):rep(5000)))
+    collectgarbage()
+    collectgarbage()
+    assert.same({ 102, { "key" } }, { err.position, err.expected })
+  end)
+
+  for character, words in pairs({
+    ["\u{FEFF}"] = 'found "\\u{FEFF}" (a byte order mark, BOM)',
+    ["\r"] = 'found "\\r" (a carriage return, CR',
+    ["\u{A0}"] = "(a no-break space)",
+    ["“"] = 'found "“" (a typographic quote)',
+    ["’"] = "(a typographic quote)",
+    ["\27"] = 'found "\\x1B"',
+    ['"'] = 'found "\\""',
+  }) do
+    it(
+      "says " .. words,
+      function() assert.matches(words, failure("'a'", character).message, 1, true) end
+    )
+  end
+
+  it(
+    "shows a byte as a byte where those are the characters",
+    function() assert.equal('"\\xC3"', failure("'a'", "é", { encoding = "bytes" }).found) end
+  )
+
+  it("gives the position of an element in an array", function()
+    local err = failure("'ab'*", { 97, 98, true })
+    assert.same({ 3, "true" }, { err.position, err.found })
+    assert.is_nil(err.line)
+    assert.equal("element 3: " .. err.message, tostring(err))
+  end)
+end)
+
+describe("ill-formed UTF-8", function()
+  it("fails an attempt that consumed it or stopped at it", function()
+    for _, grammar in ipairs({ ".*", "[a-z]+ '!'" }) do
+      local err = failure(grammar, "caf\xE9 au lait")
+      assert.same({ "encoding", 4, '"\\xE9"' }, { err.kind, err.position, err.found })
+      assert.matches("0xE9.*Latin%-1", err.message)
+      assert.matches("| caf\\xE9 au lait\n", tostring(err), 1, true)
+    end
+  end)
+
+  it(
+    "does not matter beyond the match",
+    function() assert.equal("\xE9", peg.compile("[a-z]+"):match("caf\xE9").remainder) end
+  )
+end)
+
+describe("the line with the caret", function()
+  it("lines up after tabs, wide characters and combining marks", function()
+    assert.same({ "    a!", "     ^" }, { excerpt "\ta!" })
+    assert.same({ "日本!", "    ^" }, { excerpt "日本!" })
+    assert.same({ "e\u{301}!", " ^" }, { excerpt "e\u{301}!" })
+  end)
+
+  it(
+    "escapes what a terminal would act on",
+    function()
+      assert.same({ "\\x1B\\u{202E}!\\x00", (" "):rep(12) .. "^" }, { excerpt "\27\u{202E}!\0" })
+    end
+  )
+
+  it("is one line, however lines end", function()
+    for _, ending in ipairs({ "\n", "\r\n", "\r" }) do
+      assert.same({ "b!c", " ^" }, { excerpt(table.concat({ "a", "b!c", "d" }, ending)) })
+    end
+  end)
+
+  it("widens its margin with the number", function()
+    local report = tostring(failure("'\\n'*", ("\n"):rep(1233) .. "x"))
+    assert.matches("\n  1234 | x\n       | ^$", report)
+  end)
+
+  it("is cut around the caret when long", function()
+    local line, caret = excerpt(("é"):rep(5000) .. "!" .. ("x"):rep(5000))
+    assert.matches("^%.%.%.é.*é!x+%.%.%.$", line)
+    assert.is_true(utf8.len(line) <= 90)
+    assert.equal("!", line:sub(utf8.offset(line, #caret)):sub(1, 1))
+  end)
+
+  it("is cut even where its characters have no width", function()
+    local marks = ("\u{301}"):rep(5000)
+    local line = excerpt(marks .. "!" .. marks)
+    assert.is_true(#line < 700 and utf8.len(line) ~= nil)
+  end)
+end)
