@@ -20,6 +20,7 @@
 #define PEG_MAX_EXPRESSIONS 4000000U
 #define PEG_MAX_TAGS 4095U
 #define PEG_MAX_NESTING 1000U // levels of one expression, or of one value
+#define PEG_DEFAULT_MAX_MEMORY ((size_t)1 << 30)
 
 // Works as realloc does, and frees when `size` is 0. It has the shape of Lua's allocator.
 typedef struct {

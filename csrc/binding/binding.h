@@ -207,5 +207,7 @@ void peg_lua_open_export(lua_State *L);
 void peg_lua_open_search(lua_State *L);
 void peg_lua_open_actions(lua_State *L);
 void peg_lua_open_eval(lua_State *L);
+void peg_lua_open_model(lua_State *L);
+void peg_lua_open_observe(lua_State *L);
 
 #endif

@@ -177,6 +177,9 @@ static int push_compiled(lua_State *L, peg_source source, const peg_options *opt
 
 static int compile(lua_State *L) {
   peg_options options = check_options(L, "grammar");
+  // A table has no first rule, so one from g:totable carries its start rule with it.
+  if (!options.start.bytes && luaL_getmetafield(L, SOURCE, "__start") == LUA_TSTRING)
+    read_start(L, &options);
   return push_compiled(L, check_source(L, SOURCE, NAME), &options);
 }
 

@@ -73,13 +73,6 @@ static int find_member(lua_State *L) {
   return 1;
 }
 
-static int to_string(lua_State *L) {
-  lua_getfield(L, 1, "format");
-  lua_pushvalue(L, 1);
-  lua_call(L, 1, 1);
-  return 1;
-}
-
 // ---- Fields ------------------------------------------------------------------------------------
 
 static const peg_model *check_model(lua_State *L) {
@@ -120,12 +113,12 @@ void peg_lua_open_grammars(lua_State *L) {
                                     {"notation", get_notation},
                                     {"engine", get_engine},
                                     {NULL, NULL}};
-  static const luaL_Reg metamethods[] = {
-      {"__gc", finalize}, {"__tostring", to_string}, {NULL, NULL}};
+  static const luaL_Reg metamethods[] = {{"__gc", finalize}, {NULL, NULL}};
   int module = lua_gettop(L);
   peg_lua_add_functions(L, "grammar_fields", fields);
   peg_lua_new_type(L, peg_lua_grammar_type);
   luaL_setfuncs(L, metamethods, 0);
+  lua_setfield(L, module, "grammar_metatable");
   lua_createtable(L, 0, 1);
   luaL_getsubtable(L, module, "grammar_methods");
   luaL_getsubtable(L, module, "grammar_fields");

@@ -52,5 +52,7 @@ int luaopen_peg_core(lua_State *L) {
   peg_lua_open_eval(L);
   peg_lua_open_values(L);
   peg_lua_open_apply(L);
+  peg_lua_open_model(L);
+  peg_lua_open_observe(L);
   return 1;
 }

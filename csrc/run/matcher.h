@@ -94,7 +94,7 @@ void peg_matcher_release(peg_matcher *matcher);
 // Readies the matcher for a request, with no nodes. False if the subject is too long.
 static inline bool peg_matcher_begin(peg_matcher *matcher, const peg_request *request,
                                      const peg_options *options) {
-  matcher->max_memory = options->max_memory ? options->max_memory : (size_t)1 << 30;
+  matcher->max_memory = options->max_memory ? options->max_memory : PEG_DEFAULT_MAX_MEMORY;
   // What earlier attempts left must not use up this one's allowance.
   if (PEG_UNLIKELY(matcher->memory > matcher->max_memory / 16)) peg_matcher_release(matcher);
   if (PEG_UNLIKELY(matcher->used_steps)) peg_matcher_clear(matcher);

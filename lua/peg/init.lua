@@ -42,6 +42,13 @@ require "peg.match"
 ---@field gmatch fun(self, s: peg.Subject, rule?: string, init?: integer): fun(): peg.Match?
 ---@field gsub fun(self, s: string, r: peg.Replacement, rule?: string, n?: integer): string, integer
 ---@field extend fun(self, source: string|table): peg.Grammar
+---@field warnings peg.Warning[]
+---@field format fun(self, notation?: string): string
+---@field totable fun(self): table
+---@field trace fun(self, s: peg.Subject, rule?: string): peg.Attempt[]?, peg.Error?
+---@field profile fun(self, s: peg.Subject, rule?: string): peg.Tally[]?, peg.Error?
+---@field examples fun(self, rule?: string, count?: integer, seed?: integer): string[]
+---@field diagram fun(self, rule?: string): string
 
 -- The methods for exploring a grammar, each with the module that is loaded on its first use.
 local EXPLORERS = {
@@ -56,6 +63,10 @@ local EXPLORERS = {
 setmetatable(core.grammar_methods, {
   __index = function(_, name) return EXPLORERS[name] and require(EXPLORERS[name])[name] end,
 })
+
+function core.grammar_metatable.__tostring(grammar)
+  return require("peg.explore.format").tostring(grammar)
+end
 
 function core.grammar_fields.warnings(grammar)
   return require("peg.explore.warnings").warnings(grammar)

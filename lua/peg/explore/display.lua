@@ -1,0 +1,98 @@
+-- Fits what the tools return to a terminal.
+local display = {}
+
+display.WIDTH = 100 -- columns
+display.ROWS = 40 -- of a listing, before the rest is left out
+
+-- Where Chinese, Japanese and Korean characters and emoji lie, each of which takes two columns.
+local WIDE = { 0x1100, 0x115F, 0x2E80, 0xD7A3, 0xF900, 0xFAFF, 0xFF01, 0xFF60, 0x1F300, 0x3FFFD }
+
+---@param code integer
+---@return integer
+local function columns_of(code)
+  for i = 1, code < WIDE[1] and 0 or #WIDE, 2 do
+    if code >= WIDE[i] and code <= WIDE[i + 1] then return 2 end
+  end
+  return 1
+end
+
+---@param text string
+---@return integer columns
+function display.width(text)
+  if not text:find "[\x80-\xFF]" or not utf8.len(text) then return #text end
+  local width = 0
+  for _, code in utf8.codes(text) do
+    width = width + columns_of(code)
+  end
+  return width
+end
+
+---Puts a text on one line of at most `width` columns.
+---@param text string
+---@param width integer
+---@return string
+function display.cut(text, width)
+  local unfit = utf8.len(text) and "[\0-\31\127]" or "[^ -~]"
+  text = text:gsub(unfit, function(byte) return ("\\x%02X"):format(byte:byte()) end)
+  if display.width(text) <= width then return text end
+  local used = #"..."
+  for at, code in utf8.codes(text) do
+    used = used + columns_of(code)
+    if used > width then return text:sub(1, at - 1) .. "..." end
+  end
+  return text
+end
+
+---@param text string
+---@param width integer
+---@return string
+function display.pad(text, width) return text .. (" "):rep(width - display.width(text)) end
+
+---Breaks a sentence at its blanks, and starts each line but the first with `indent`.
+---@param text string
+---@param indent string
+---@return string
+function display.wrap(text, indent)
+  local lines = {}
+  for gap, word in text:gmatch "( *)([^ ]+)" do
+    local longer = lines[1] and lines[#lines] .. gap .. word
+    if longer and display.width(longer) <= display.WIDTH then
+      lines[#lines] = longer
+    else
+      lines[#lines + 1] = display.cut(lines[1] and indent .. word or word, display.WIDTH)
+    end
+  end
+  return table.concat(lines, "\n")
+end
+
+---@param count integer
+---@param noun string
+---@return string
+function display.count(count, noun) return ("%d %s%s"):format(count, noun, count == 1 and "" or "s") end
+
+---Shows the first items of an array, and says how many more there are.
+---@generic T
+---@param items T[]
+---@param noun string what one item is called
+---@param show fun(item: T): string
+---@return string
+function display.list(items, noun, show)
+  local shown, rows = {}, 0
+  while items[#shown + 1] and rows < display.ROWS do
+    shown[#shown + 1] = show(items[#shown + 1])
+    rows = rows + 1 + select(2, shown[#shown]:gsub("\n", ""))
+  end
+  if #items > #shown then
+    shown[#shown + 1] = "... and " .. display.count(#items - #shown, "more " .. noun)
+  end
+  return items[1] and table.concat(shown, "\n") or ("no %ss"):format(noun)
+end
+
+---Lets a table print as `show` says.
+---@generic T: table
+---@param value T
+---@param show fun(value: T): string
+---@return T
+function display.printable(value, show) return setmetatable(value, { __tostring = show }) end
+
+return display

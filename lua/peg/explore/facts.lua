@@ -1,0 +1,247 @@
+-- What can be proved of an expression from the text ahead of it. Whatever is unsure is left out.
+local charset = require "peg.explore.charset"
+local model = require "peg.explore.model"
+
+---Text that starts with a character of each of these sets in turn.
+---@alias peg.Prefix peg.Set[]
+
+---@class peg.Facts
+---@field needs peg.Prefix it fails unless this lies ahead
+---@field sure peg.Prefix[] it succeeds if any of these lies ahead
+---@field exact boolean? it succeeds just where `needs` lies ahead, and consumes that
+---@field always boolean? it succeeds anywhere
+---@field nullable boolean? it may succeed without consuming
+---@field loop peg.Expression? a loop that it ends with, whose round must therefore fail next
+
+---@class peg.Analysis
+---@field model peg.Model
+---@field known table<peg.Expression, peg.Facts>
+---@field left_cycles table<peg.Rule, peg.Rule>
+---@field private rules table<peg.Rule, peg.Facts>
+---@field private gapped table<peg.Expression, boolean> may have implicit whitespace between parts
+---@field private identities table<peg.Expression|string, integer>
+---@field private identity_count integer
+local Analysis = {}
+Analysis.__index = Analysis
+
+-- These keep the facts of any one expression small, and so the whole analysis near linear.
+local MAX_LENGTH = 64
+local MAX_PREFIXES = 32
+
+local UNKNOWN = { needs = {}, sure = {}, nullable = true }
+local ALWAYS = { needs = {}, sure = { {} }, always = true, nullable = true }
+
+---@param prefix peg.Prefix
+---@return peg.Facts
+local function exactly(prefix)
+  local empty = #prefix == 0 or nil
+  return { needs = prefix, sure = { prefix }, exact = true, always = empty, nullable = empty }
+end
+
+---@param facts peg.Facts
+---@return peg.Set? set if the expression is no more than one character of it
+local function as_set(facts) return facts.exact and #facts.needs == 1 and facts.needs[1] or nil end
+
+---@param a peg.Prefix
+---@param b peg.Prefix
+---@return peg.Prefix
+local function concatenate(a, b)
+  if #a == 0 then return b end
+  return table.move(b, 1, #b, #a + 1, table.move(a, 1, #a, 1, {}))
+end
+
+---The facts of `a` followed at once by `b`.
+---@param a peg.Facts
+---@param b peg.Facts
+---@return peg.Facts
+local function follow(a, b)
+  local both = { needs = a.needs, sure = b.always and a.sure or {}, loop = b.loop }
+  both.always, both.nullable = a.always and b.always, a.nullable and b.nullable
+  if not a.exact or #a.needs + #b.needs > MAX_LENGTH then return both end
+  both.needs, both.exact, both.sure = concatenate(a.needs, b.needs), b.exact, {}
+  for _, prefix in ipairs(b.sure) do
+    if #prefix <= MAX_LENGTH then both.sure[#both.sure + 1] = concatenate(a.needs, prefix) end
+  end
+  return both
+end
+
+---@type table<string, fun(analysis: peg.Analysis, e: peg.Expression): peg.Facts>
+local derive = {}
+
+function derive.empty() return exactly({}) end
+
+function derive.any() return exactly({ charset.ALL }) end
+
+function derive.set(_, e) return exactly({ e.set }) end
+
+-- Other values are met only in arrays, of which sets say nothing.
+function derive.value(_, e) return e.set[1] and exactly({ e.set }) or { needs = {}, sure = {} } end
+
+function derive.interval(_, e)
+  local whole = e.set[1] == e.from and e.set[2] == e.to
+  return whole and exactly({ e.set }) or { needs = {}, sure = {} }
+end
+
+function derive.literal(analysis, e)
+  local prefix, bytes = {}, analysis.model.bytes
+  for i, code in ipairs(charset.decode(e.text, bytes)) do
+    prefix[i] = charset.cases(code, e.fold, bytes)
+  end
+  return exactly(prefix)
+end
+
+function derive.push_literal() return ALWAYS end
+
+function derive.call(analysis, e) return analysis.rules[e.rule] or UNKNOWN end
+
+function derive.sequence(analysis, e)
+  local gapped, facts, at = analysis.gapped[e], exactly({}), 1
+  while e[at] do
+    local member = analysis:of(e[at])
+    -- A character after `!set` is one of a smaller set.
+    local excluded = e[at].kind == "unless" and not gapped and as_set(analysis:of(e[at][1]))
+    local allowed = excluded and e[at + 1] and as_set(analysis:of(e[at + 1]))
+    if allowed then
+      member, at = exactly({ charset.subtract(allowed, excluded) }), at + 1
+    end
+    facts = follow(gapped and at > 1 and follow(facts, ALWAYS) or facts, member)
+    at = at + 1
+  end
+  return facts
+end
+
+function derive.choice(analysis, e)
+  local facts, firsts, all_sets = { needs = {}, sure = {} }, {}, true
+  for _, part in ipairs(e) do
+    local own = analysis:of(part)
+    firsts[#firsts + 1] = own.needs[1]
+    all_sets = all_sets and as_set(own)
+    facts.always, facts.nullable = facts.always or own.always, facts.nullable or own.nullable
+    table.move(
+      own.sure,
+      1,
+      math.min(#own.sure, MAX_PREFIXES - #facts.sure),
+      #facts.sure + 1,
+      facts.sure
+    )
+  end
+  if #firsts == #e then facts.needs = { charset.union(firsts) } end
+  return all_sets and exactly(facts.needs) or facts
+end
+
+derive.longest = derive.choice
+
+function derive.optional() return ALWAYS end
+
+function derive.loop(analysis, e)
+  local round = analysis:of(e[1])
+  local loop = e.max == math.huge and not round.nullable and e or nil
+  if e.min == 0 then
+    return { needs = {}, sure = { {} }, always = true, nullable = true, loop = loop }
+  end
+  local facts = follow(round, e.min == 1 and ALWAYS or UNKNOWN)
+  facts.loop = loop
+  return facts
+end
+
+function derive.ahead(analysis, e)
+  local part = analysis:of(e[1])
+  return { needs = part.needs, sure = part.sure, always = part.always, nullable = true }
+end
+
+local function same_as_part(analysis, e) return analysis:of(e[1]) end
+
+derive.push, derive.skip = same_as_part, same_as_part
+for kind in pairs(model.TRANSPARENT) do
+  derive[kind] = same_as_part
+end
+
+---@param e peg.Expression
+---@return peg.Facts
+function Analysis:of(e)
+  self.known[e] = self.known[e] or derive[e.kind] and derive[e.kind](self, e) or UNKNOWN
+  return self.known[e]
+end
+
+---Whether implicit whitespace may come between the parts of an expression.
+---@param e peg.Expression
+---@return boolean
+function Analysis:is_gapped(e) return self.gapped[e] or false end
+
+---A number that two expressions share only if they are written alike.
+---@param e peg.Expression
+---@return integer
+function Analysis:identity(e)
+  e = model.unshaped(e)
+  if self.identities[e] then return self.identities[e] end
+  local words = { e.kind, e.fold or "", e.min or "", e.max or "", e.from or "", e.to or "" }
+  if e.kind == "set" then words[#words + 1] = table.concat(e.set, ",") end
+  if e.kind == "value" then
+    words[#words + 1] = ("%s %p %s"):format(
+      type(e.value),
+      type(e.value) == "table" and e.value or nil,
+      e.value
+    )
+  end
+  words[#words + 1] = e.text or e.rule and tostring(e.rule) or ""
+  for _, part in ipairs(e) do
+    words[#words + 1] = self:identity(part)
+  end
+  local key = table.concat(words, " ")
+  if not self.identities[key] then
+    self.identity_count = self.identity_count + 1
+    self.identities[key] = self.identity_count
+  end
+  self.identities[e] = self.identities[key]
+  return self.identities[e]
+end
+
+---Adds the rules that `e` may call before it has consumed anything.
+---@param e peg.Expression
+---@param callees peg.Rule[]
+function Analysis:add_left_calls(e, callees)
+  callees[#callees + 1] = e.rule
+  for _, part in ipairs(e) do
+    self:add_left_calls(part, callees)
+    if e.kind == "sequence" and not self:of(part).nullable then return end
+  end
+end
+
+---A rule's facts rest on those of the rules before it in `order`.
+---@param order peg.Rule[]
+function Analysis:learn(order)
+  self.known, self.rules = {}, {}
+  for _, rule in ipairs(order) do
+    local facts = self:of(rule.body)
+    -- A call that grows a seed can fail, or stop short, wherever the rule's body would not.
+    self.rules[rule] = self.left_cycles[rule]
+        and { needs = {}, sure = {}, nullable = facts.nullable }
+      or facts
+  end
+  self.known = {}
+end
+
+---@param grammar peg.Model
+---@return peg.Analysis
+return function(grammar)
+  local analysis =
+    { model = grammar, gapped = {}, left_cycles = {}, identities = {}, identity_count = 0 }
+  setmetatable(analysis, Analysis)
+  for _, rule in ipairs(grammar.rules) do
+    if model.skips(grammar, rule, true) then
+      model.walk(rule.body, function(e) analysis.gapped[e] = true end)
+    end
+  end
+  local order = model.sort(grammar.rules, model.callees)
+  analysis:learn(order)
+  analysis.left_cycles = select(
+    2,
+    model.sort(grammar.rules, function(rule)
+      local callees = {}
+      analysis:add_left_calls(rule.body, callees)
+      return callees
+    end)
+  )
+  if next(analysis.left_cycles) then analysis:learn(order) end
+  return analysis
+end

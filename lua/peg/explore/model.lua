@@ -1,0 +1,195 @@
+-- A grammar's rules as they were written, in plain tables that no tool may change.
+local arguments = require "peg.arguments"
+local core = require "peg.core"
+
+---@class peg.Place
+---@field source integer? which of the model's sources; absent where there is no text
+---@field position integer?
+
+---The kinds are those of peg_expr_kind in peg.h, with `finish`, `loop`, `ahead` and `unless` for
+---END, REPEAT, AND and NOT, which are words of Lua.
+---@class peg.Expression: peg.Place
+---@field kind string
+---@field [integer] peg.Expression the parts
+---@field written string? how messages show a terminal
+---@field text string? of a literal
+---@field fold ("ascii"|"unicode")?
+---@field set peg.Set?
+---@field builtin string? the name of a set
+---@field reversed boolean?
+---@field value any
+---@field from number? of an interval or a slice
+---@field to number?
+---@field min integer?
+---@field max number? math.huge if there is no bound
+---@field rule peg.Rule? that is called
+---@field tag string?
+
+---@class peg.Rule: peg.Place
+---@field name string
+---@field body peg.Expression
+---@field mode ("atomic"|"compound"|"non_atomic")?
+---@field origin "written"|"instance"|"builtin"|"expression"
+---@field silent boolean? as written
+---@field makes_node boolean? after the option `keep`
+
+---@class peg.Remark: peg.Place
+---@field message string
+---@field rule peg.Rule?
+
+---@class peg.Model
+---@field rules peg.Rule[]
+---@field start peg.Rule
+---@field whitespace peg.Rule?
+---@field comment peg.Rule?
+---@field remarks peg.Remark[]
+---@field sources string[]
+---@field name string
+---@field notation string
+---@field bytes boolean?
+---@field context_free boolean?
+---@field spacing boolean?
+
+local model = {}
+
+local models = setmetatable({}, { __mode = "kv" })
+
+---@param grammar peg.Grammar
+---@return peg.Model
+function model.of(grammar)
+  local found = models[grammar] or core.model(grammar)
+  models[grammar] = found
+  return found
+end
+
+---Raises at the caller of a method whose first argument is no grammar.
+---@param grammar any
+---@param method string
+function model.check_self(grammar, method)
+  if core.type(grammar) == "grammar" then return end
+  local complaint = arguments.expected("peg.grammar", grammar)
+  error(("calling '%s' on bad self (%s)"):format(method, complaint), 3)
+end
+
+---Calls a function of peg.core for a method, at whose caller a bad argument is then reported.
+---@param method string
+---@param f function
+---@param ... any the grammar and the method's arguments
+---@return any ...
+function model.forward(method, f, ...)
+  local results = table.pack(pcall(f, ...))
+  if results[1] then return table.unpack(results, 2, results.n) end
+  local err = results[2]
+  if type(err) == "string" then
+    local number, complaint = err:match "^bad argument #(%d+) to '.-' %((.*)%)$"
+    if number then arguments.refuse(tonumber(number) - 1, method, complaint, 1) end
+  end
+  error(err, 0)
+end
+
+---Calls `visit` on an expression and on all those inside it.
+---@param e peg.Expression
+---@param visit fun(e: peg.Expression)
+function model.walk(e, visit)
+  visit(e)
+  for _, part in ipairs(e) do
+    model.walk(part, visit)
+  end
+end
+
+---@param rule peg.Rule
+---@return peg.Rule[]
+function model.callees(rule)
+  local callees = {}
+  model.walk(rule.body, function(e) callees[#callees + 1] = e.rule end)
+  return callees
+end
+
+---The parts of an expression, without the spacing that a reader put between them.
+---@param e peg.Expression
+---@return peg.Expression[]
+function model.visible_parts(e)
+  local parts = {}
+  for _, part in ipairs(e) do
+    if part.kind ~= "skip" then parts[#parts + 1] = part end
+  end
+  return parts
+end
+
+---How messages show a terminal, or one that a reader made into a choice, as NEWLINE is.
+---@param e peg.Expression
+---@return string?
+function model.written(e)
+  if e.kind ~= "choice" or not e[2] or not e.position then return e.written end
+  return e[1].position == e[#e].position and e[1].written == e[#e].written and e[1].written or nil
+end
+
+---The kinds that match just as their one part does.
+model.TRANSPARENT = { tag = true, discard = true, leaf = true, splice = true }
+
+---The expression that decides how `e` matches, inside whatever only shapes the tree.
+---@param e peg.Expression
+---@return peg.Expression
+function model.unshaped(e)
+  while model.TRANSPARENT[e.kind] do
+    e = e[1]
+  end
+  return e
+end
+
+---Whether a rule's body skips implicit whitespace, given whether its caller does.
+---@param grammar peg.Model
+---@param rule peg.Rule
+---@param caller_skips boolean
+---@return boolean
+function model.skips(grammar, rule, caller_skips)
+  local whitespace, comment = grammar.whitespace, grammar.comment
+  if not (whitespace or comment) or rule == whitespace or rule == comment then return false end
+  return rule.mode == "non_atomic" or not rule.mode and caller_skips
+end
+
+---Sorts the rules that `roots` lead to, by Tarjan's method with a stack of its own.
+---@param roots peg.Rule[]
+---@param successors fun(rule: peg.Rule): peg.Rule[]
+---@return peg.Rule[] order each rule after those that it leads to, cycles aside
+---@return table<peg.Rule, peg.Rule> cycles for each rule that leads back to itself, a rule that
+---stands for all those that it shares a cycle with
+function model.sort(roots, successors)
+  local order, cycles, numbers, unsettled, count = {}, {}, {}, {}, 0
+  local path = { { next = roots, at = 0, low = 0 } }
+
+  local function enter(rule)
+    count = count + 1
+    numbers[rule], unsettled[#unsettled + 1] = count, rule
+    path[#path + 1] = { rule = rule, next = successors(rule), at = 0, low = math.huge }
+  end
+
+  local function leave(rule, low)
+    order[#order + 1] = rule
+    path[#path].low = math.min(path[#path].low, low)
+    if low < numbers[rule] then return end
+    local cycle = low == numbers[rule] and rule or nil
+    repeat
+      local member = table.remove(unsettled)
+      numbers[member], cycles[member] = math.huge, cycle
+    until member == rule
+  end
+
+  while true do
+    local step = path[#path]
+    step.at = step.at + 1
+    local successor = step.next[step.at]
+    if numbers[successor] then
+      step.low = math.min(step.low, numbers[successor])
+    elseif successor then
+      enter(successor)
+    elseif step.rule then
+      path[#path] = nil
+      leave(step.rule, step.low)
+    else
+      return order, cycles
+    end
+  end
+end
+
+return model

@@ -1,0 +1,61 @@
+-- Writes a Pegged grammar from its sources, since the model has only the uses of a rule with
+-- parameters, and not the rule.
+local core = require "peg.core"
+
+-- Just enough of Pegged to tell where each definition starts. It accepts any text.
+local OUTLINE = core.compile(
+  [=[
+  text       <- '\xEF\xBB\xBF'? header bare definition*
+  header     <- gap (title ':' gap &head)?
+  title      <- word gap
+  bare       <- (!head token)*
+  definition <- name parameters? gap '<' (!head token)*
+  head       <- word parameters? gap '<'
+  name       <- word
+  parameters <- '(' parameter (',' parameter)* ')'
+  parameter  <- (group / ![,)] token)*
+  group      <- '(' (group / !')' token)* ')'
+  token      <- comment / string / class / action / word / .
+  gap        <- ([ \t\r\n] / comment)*
+  comment    <- '#' [^\r\n]*
+  word       <- [A-Za-z_] [A-Za-z_0-9]*
+  string     <- '"' ('\\' . / [^"])* '"' / "'" ('\\' . / [^'])* "'"
+  class      <- '[' ('\\' . / [^\]])* ']'
+  action     <- '{' (action / string / d_text / [^}])* '}'
+  d_text     <- '`' [^`]* '`' / '//' [^\r\n]* / '/*' (!'*/' .)* '*/' / '/+' (!'+/' .)* '+/'
+]=],
+  { encoding = "bytes", keep = { "header", "title", "bare", "definition", "name", "parameter" } }
+)
+
+---@param text string
+---@return string
+local function trim(text) return text:match "^.*%S" or "" end
+
+---Gives each definition of a source to `define`, with its name and its number of parameters.
+---@param outline peg.Match
+---@param define fun(name: string, arity: integer, text: string)
+local function read_definitions(outline, define)
+  local bare = outline:first("bare").text
+  if bare ~= "" then define("start", 0, "start <- " .. bare) end
+  for definition in outline:each "definition" do
+    define(definition[1].text, #definition - 1, definition.text)
+  end
+end
+
+---@param grammar peg.Model
+---@return string
+return function(grammar)
+  local header, texts, indices, start = nil, {}, {}, nil
+  for _, source in ipairs(grammar.sources) do
+    local outline = assert(OUTLINE:parse(source))
+    header = header or outline[1].text .. (outline[1][1] and "" or "Grammar:\n")
+    read_definitions(outline, function(name, arity, text)
+      local key = name .. "/" .. arity
+      indices[key] = indices[key] or #texts + 1
+      texts[indices[key]] = trim(text)
+      if name == grammar.start.name and (arity == 0 or not start) then start = indices[key] end
+    end)
+  end
+  table.insert(texts, 1, table.remove(texts, start))
+  return trim(header) .. "\n  " .. table.concat(texts, "\n  ")
+end
