@@ -80,9 +80,10 @@ static peg_string push_codes(const encoder *e, size_t from, size_t to) {
 static const peg_alphabet *check_alphabet(lua_State *L, const peg_lua_grammar *grammar) {
   peg_error error;
   const peg_alphabet *alphabet = peg_grammar_alphabet(peg_lua_core(L, grammar), &error);
-  if (!alphabet && error.status == PEG_OUT_OF_MEMORY) peg_lua_raise_out_of_memory(L);
-  if (!alphabet) luaL_argerror(L, SUBJECT, error.message);
-  return alphabet;
+  if (alphabet) return alphabet;
+  if (error.status == PEG_OUT_OF_MEMORY) peg_lua_raise_out_of_memory(L);
+  luaL_argerror(L, SUBJECT, error.message);
+  peg_lua_throw(L); // not reached
 }
 
 // Pushes the codes of the first window that settles the attempt, or returns false.
@@ -137,7 +138,7 @@ void peg_lua_push_slice(lua_State *L, int index, size_t from, size_t to) {
   size_t count = to > from ? to - from : 0;
   lua_createtable(L, count < INT_MAX ? (int)count : 0, 0);
   for (size_t i = 1; i <= count; i++) {
-    lua_rawgeti(L, index, (lua_Integer)(from + i));
+    lua_rawgeti(L, index, (lua_Integer)from + (lua_Integer)i);
     lua_rawseti(L, -2, (lua_Integer)i);
   }
 }
