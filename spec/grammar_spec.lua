@@ -87,6 +87,15 @@ describe("a grammar", function()
     end
   end)
 
+  it("raises when a finalizer uses it after the module has closed", function()
+    local output = support.run(support.lua .. " -e " .. support.quote [[
+      older = setmetatable({}, { __gc = function() print(pcall(G.scan, G, "a")) end })
+      local peg = require "peg"
+      newer = setmetatable({}, { __gc = function() G = peg.compile "'a'" end })
+    ]])
+    assert.matches("^false.*finalized", output)
+  end)
+
   it("is collected at a pace that its size sets", function()
     local rules = {}
     for i = 1, 2000 do

@@ -65,17 +65,29 @@ const char *peg_lua_push_quoted(lua_State *L, peg_string text);
 
 // ---- The module's state (state.c) --------------------------------------------------------------
 
+// The record of a core object that a userdata owns. Lua drops a finalizer that it lacks the memory
+// to call, so the state keeps these in a ring and frees what is left when it is closed.
+typedef struct peg_lua_deed {
+  struct peg_lua_deed *previous, *next;
+  peg_grammar *grammar; // or NULL
+  peg_matcher *matcher; // or NULL
+} peg_lua_deed;
+
 typedef struct {
   peg_allocator allocator; // Lua's own, with a count of the bytes
   peg_allocator inner;
   size_t held, felt;    // bytes that the core holds, and those that the collector was told of
   peg_matcher *matcher; // shared by the calls that run no Lua code while they use it
   uint64_t uses;        // of that matcher
+  peg_lua_deed deeds;   // its own, for that matcher
   lua_State *main_thread;
   lua_Hook hook; // the main thread's, when the current attempt began
 } peg_lua_state;
 
 peg_lua_state *peg_lua_get_state(lua_State *L);
+peg_lua_deed *peg_lua_new_deed(lua_State *L, peg_lua_state *state);
+// Frees a deed, if it is not NULL, and its object.
+void peg_lua_end_deed(peg_lua_state *state, peg_lua_deed *deed);
 // Paces the collector by the memory that the core has taken since the last call.
 void peg_lua_feel_memory(lua_State *L, peg_lua_state *state);
 // Pushes a userdata that owns a matcher. The pointer becomes NULL when it is finalized or closed.
@@ -97,6 +109,7 @@ typedef struct {
   const char *type;
   peg_grammar *core; // NULL once finalized
   peg_lua_state *state;
+  peg_lua_deed *deed;
   uint32_t start;         // the default rule once it is known to be an entry, or PEG_NONE
   uint32_t derived_count; // of the expressions in the cache of rules
 } peg_lua_grammar;
@@ -110,7 +123,7 @@ enum {
 };
 
 static inline peg_grammar *peg_lua_core(lua_State *L, const peg_lua_grammar *grammar) {
-  if (!grammar->core) peg_lua_raise_finalized(L, "grammar");
+  if (!grammar->core || !grammar->state->matcher) peg_lua_raise_finalized(L, "grammar");
   return grammar->core;
 }
 
@@ -124,6 +137,12 @@ extern const char *const peg_lua_notations[], *const peg_lua_engines[];
 
 // Pushes a grammar without a core, for the caller to fill in. It takes the name at `name`.
 peg_lua_grammar *peg_lua_push_grammar(lua_State *L, int name);
+
+// Returns false if there is no core.
+static inline bool peg_lua_set_core(peg_lua_grammar *grammar, peg_grammar *core) {
+  grammar->core = grammar->deed->grammar = core;
+  return core != NULL;
+}
 
 // The rule that argument `arg` asks of the grammar at index 1, checked as an entry. For an
 // expression, the grammar derived from it takes that place on the stack and in `*grammar`.

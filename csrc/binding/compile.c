@@ -170,8 +170,8 @@ static peg_source check_source(lua_State *L, int arg, int name) {
 static int push_compiled(lua_State *L, peg_source source, const peg_options *options) {
   peg_lua_grammar *grammar = peg_lua_push_grammar(L, NAME);
   peg_error error;
-  grammar->core = peg_grammar_new(&grammar->state->allocator, source, options, &error);
-  if (!grammar->core) peg_lua_raise_grammar_error(L, &error, source.text, NAME);
+  peg_grammar *core = peg_grammar_new(&grammar->state->allocator, source, options, &error);
+  if (!peg_lua_set_core(grammar, core)) peg_lua_raise_grammar_error(L, &error, source.text, NAME);
   return 1;
 }
 
@@ -206,8 +206,9 @@ static int extend(lua_State *L) {
   lua_getiuservalue(L, 1, PEG_LUA_GRAMMAR_NAME);
   peg_lua_grammar *grammar = peg_lua_push_grammar(L, -1);
   peg_error error;
-  grammar->core = peg_grammar_extend(peg_lua_core(L, base), source, &error);
-  if (!grammar->core) peg_lua_raise_in_grammar(L, &error, source.text, "extension");
+  peg_grammar *core = peg_grammar_extend(peg_lua_core(L, base), source, &error);
+  if (!peg_lua_set_core(grammar, core))
+    peg_lua_raise_in_grammar(L, &error, source.text, "extension");
   return 1;
 }
 

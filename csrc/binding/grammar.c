@@ -47,12 +47,14 @@ peg_lua_grammar *peg_lua_push_grammar(lua_State *L, int name) {
   push_own_metatable(L, peg_lua_match_type);
   set_owner(L, self);
   lua_setiuservalue(L, self, PEG_LUA_GRAMMAR_MATCHES);
+  grammar->deed = peg_lua_new_deed(L, state);
   return grammar;
 }
 
 static int finalize(lua_State *L) {
   peg_lua_grammar *grammar = peg_lua_check(L, 1, peg_lua_grammar_type);
-  if (grammar->core) peg_grammar_free(grammar->core);
+  peg_lua_end_deed(grammar->state, grammar->deed);
+  grammar->deed = NULL;
   grammar->core = NULL;
   return 0;
 }

@@ -62,8 +62,7 @@ static void push_derived(lua_State *L, const peg_lua_grammar *base, int arg) {
   peg_lua_grammar *derived = peg_lua_push_grammar(L, -1);
   lua_remove(L, -2);
   peg_error error;
-  derived->core = peg_grammar_derive(peg_lua_core(L, base), text, &error);
-  if (derived->core) {
+  if (peg_lua_set_core(derived, peg_grammar_derive(peg_lua_core(L, base), text, &error))) {
     derived->start = check_entry(L, derived->core, peg_grammar_model(derived->core)->start, text);
     return;
   }

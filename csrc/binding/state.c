@@ -27,6 +27,24 @@ void peg_lua_feel_memory(lua_State *L, peg_lua_state *state) {
   lua_gc(L, LUA_GCSTEP, kilobytes < INT_MAX ? (int)kilobytes : INT_MAX);
 }
 
+peg_lua_deed *peg_lua_new_deed(lua_State *L, peg_lua_state *state) {
+  if (!state->matcher) peg_lua_raise_finalized(L, "module");
+  peg_lua_deed *deed = counted_resize(state, NULL, 0, sizeof *deed);
+  if (!deed) peg_lua_raise_out_of_memory(L);
+  *deed = (peg_lua_deed){.previous = &state->deeds, .next = state->deeds.next};
+  deed->previous->next = deed->next->previous = deed;
+  return deed;
+}
+
+void peg_lua_end_deed(peg_lua_state *state, peg_lua_deed *deed) {
+  if (!deed || !state->matcher) return;
+  if (deed->grammar) peg_grammar_free(deed->grammar);
+  if (deed->matcher) peg_matcher_free(deed->matcher);
+  deed->previous->next = deed->next;
+  deed->next->previous = deed->previous;
+  counted_resize(state, deed, sizeof *deed, 0);
+}
+
 // ---- Ctrl-C ------------------------------------------------------------------------------------
 
 // On SIGINT the interpreter gives its main thread a hook that fires at the next instruction. A hook
@@ -48,14 +66,22 @@ noreturn void peg_lua_raise_interrupt(lua_State *L, peg_lua_state *state) {
 
 // ---- Matchers ----------------------------------------------------------------------------------
 
-static void open_matcher(lua_State *L, peg_lua_state *state, peg_matcher **matcher) {
-  *matcher = peg_matcher_new(&state->allocator, peg_lua_interrupted, state);
-  if (!*matcher) peg_lua_raise_out_of_memory(L);
+typedef struct {
+  peg_matcher *matcher;
+  peg_lua_deed *deed;
+  peg_lua_state *state;
+} matcher_owner;
+
+static peg_matcher *open_matcher(lua_State *L, peg_lua_state *state, peg_lua_deed *deed) {
+  deed->matcher = peg_matcher_new(&state->allocator, peg_lua_interrupted, state);
+  if (!deed->matcher) peg_lua_raise_out_of_memory(L);
+  return deed->matcher;
 }
 
 void peg_lua_close_matcher(peg_matcher **matcher) {
-  if (*matcher) peg_matcher_free(*matcher);
-  *matcher = NULL;
+  matcher_owner *owner = (matcher_owner *)matcher;
+  peg_lua_end_deed(owner->state, owner->deed);
+  *owner = (matcher_owner){.state = owner->state};
 }
 
 static int finalize_matcher(lua_State *L) {
@@ -65,47 +91,46 @@ static int finalize_matcher(lua_State *L) {
 
 peg_matcher **peg_lua_push_matcher(lua_State *L, peg_lua_state *state) {
   peg_lua_feel_memory(L, state);
-  peg_matcher **matcher = lua_newuserdatauv(L, sizeof(peg_matcher *), 0);
-  *matcher = NULL;
+  matcher_owner *owner = lua_newuserdatauv(L, sizeof *owner, 0);
+  *owner = (matcher_owner){.state = state};
   peg_lua_push_finalizer(L, matcher_type, finalize_matcher);
   lua_setmetatable(L, -2);
-  open_matcher(L, state, matcher);
-  return matcher;
+  owner->deed = peg_lua_new_deed(L, state);
+  owner->matcher = open_matcher(L, state, owner->deed);
+  return &owner->matcher;
 }
 
 // ---- The state ---------------------------------------------------------------------------------
 
-static peg_lua_state *find_state(lua_State *L) {
+peg_lua_state *peg_lua_get_state(lua_State *L) {
   lua_rawgetp(L, LUA_REGISTRYINDEX, state_key);
   peg_lua_state *state = lua_touserdata(L, -1);
   lua_pop(L, 1);
   return state;
 }
 
-peg_lua_state *peg_lua_get_state(lua_State *L) {
-  peg_lua_state *state = find_state(L);
-  if (!state->matcher) peg_lua_raise_finalized(L, "module");
-  return state;
-}
-
 // The state is older than every grammar, so it is finalized after them all.
 static int finalize_state(lua_State *L) {
   peg_lua_state *state = lua_touserdata(L, 1);
-  peg_lua_close_matcher(&state->matcher);
+  if (!state->matcher) return 0;
+  while (state->deeds.next != &state->deeds) peg_lua_end_deed(state, state->deeds.next);
+  peg_matcher_free(state->matcher);
+  state->matcher = NULL;
   return 0;
 }
 
 void peg_lua_open_state(lua_State *L) {
   // When the module is loaded again, the grammars from before still point to the first state.
-  if (find_state(L)) return;
+  if (peg_lua_get_state(L)) return;
   peg_lua_state *state = lua_newuserdatauv(L, sizeof *state, 0);
-  *state = (peg_lua_state){.allocator = {counted_resize, state}};
+  *state = (peg_lua_state){.allocator = {counted_resize, state},
+                           .deeds = {.previous = &state->deeds, .next = &state->deeds}};
   state->inner.resize = lua_getallocf(L, &state->inner.context);
   lua_rawgeti(L, LUA_REGISTRYINDEX, LUA_RIDX_MAINTHREAD);
   state->main_thread = lua_tothread(L, -1);
   lua_pop(L, 1);
   peg_lua_push_finalizer(L, state_type, finalize_state);
   lua_setmetatable(L, -2);
-  open_matcher(L, state, &state->matcher);
+  state->matcher = open_matcher(L, state, &state->deeds);
   lua_rawsetp(L, LUA_REGISTRYINDEX, state_key);
 }
