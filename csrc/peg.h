@@ -232,7 +232,7 @@ typedef struct {
   const peg_value *tree;
 } peg_source;
 
-typedef struct {
+typedef struct peg_model {
   peg_notation notation; // for showing and for reading more text; matching never asks
   peg_encoding encoding;
   bool context_free; // choices and repetitions give back what they took, as in ABNF
@@ -250,6 +250,7 @@ typedef struct {
   uint32_t remark_count;
   const peg_source *sources; // the first, then each that was added
   uint32_t source_count;
+  const struct peg_model *original; // of a twin for arrays, whose characters are mere codes
 } peg_model;
 
 // ---- Grammars ----------------------------------------------------------------------------------
@@ -404,8 +405,9 @@ peg_status peg_observe(peg_matcher *matcher, const peg_request *request, peg_obs
 // A grammar can tell only so many classes of element apart. An array is matched as a string with
 // one code for each element, by a twin of the grammar whose terminals test those codes.
 
-// A total order on all that values hold. Numbers compare exactly whatever their kind, and none may be NaN. The
-// keys of an object must be in this order themselves. An empty object equals an empty array.
+// A total order on all that values hold. Numbers compare exactly whatever their kind, and none may
+// be NaN. The keys of an object must be in this order themselves. An empty object equals an empty
+// array.
 int peg_value_compare(const peg_value *a, const peg_value *b);
 
 enum { PEG_SHOWN_SIZE = 80 };

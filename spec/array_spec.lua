@@ -101,8 +101,10 @@ for _, engine in ipairs(support.engines) do
       end
     end)
 
-    it("has whole numbers in a class, and all else in a negated one", function()
-      assert.is_false(compile("[a-c]"):accepts({ 97.5 }))
+    it("has numbers in a class, and all else in a negated one", function()
+      assert.is_true(compile("[a-c]"):accepts({ 97.5 }))
+      assert.is_false(compile("[a-c] / [ce]"):accepts({ 99.5 }))
+      assert.is_false(compile("[^a-c]"):accepts({ 97.5 }))
       assert.is_true(compile("[a-c] 'é'"):accepts({ 98.0, 233 }))
       assert.is_true(compile("[^a]+ ."):match({ 97.5, -1, "a", {}, 1 << 40, 97 }).stop == 6)
     end)
@@ -130,6 +132,11 @@ for _, engine in ipairs(support.engines) do
       assert.is_nil(err.line)
       assert.equal("a function", select(2, g:parse({ print })).found)
       assert.is_true(select(2, g:parse({ "let" })).incomplete)
+    end)
+
+    it("leaves out of its expectations the blanks that a string does", function()
+      local g = compile "S <- _ 'x'  _ <- ' '*"
+      assert.same({ "'x'" }, select(2, g:parse({ 1 })).expected)
     end)
 
     describe("that is long", function()

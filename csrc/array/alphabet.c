@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 
+#include "base/map.h"
 #include "text/unicode.h"
 #include "text/utf8.h"
 
@@ -17,46 +18,39 @@ uint32_t peg_first_element(peg_string text, peg_encoding encoding, size_t *lengt
   return first.code;
 }
 
-// The code point that a value equals, or PEG_NONE.
-static uint32_t code_point(const peg_value *value) {
-  if (value->kind == PEG_VALUE_INTEGER) {
-    bool within = value->integer >= 0 && value->integer <= PEG_MAX_SCALAR;
-    return within ? (uint32_t)value->integer : PEG_NONE;
-  }
-  if (value->kind != PEG_VALUE_FLOAT) return PEG_NONE;
-  if (value->number < 0 || value->number > PEG_MAX_SCALAR) return PEG_NONE;
-  uint32_t code = (uint32_t)value->number;
-  return code == value->number ? code : PEG_NONE;
-}
-
-static uint32_t class_of_code_point(const peg_arrays *arrays, uint32_t code) {
-  uint32_t run = 0;
-  for (uint32_t left = arrays->cuts.count; left > 1; left -= left / 2) {
-    if (arrays->cuts.items[run + left / 2] <= code) run += left / 2;
-  }
-  return run;
-}
-
-static uint32_t class_among_landmarks(const peg_arrays *arrays, const peg_value *value) {
+uint32_t peg_alphabet_classify(const peg_alphabet *alphabet, const peg_value *element) {
+  const peg_arrays *arrays = (const peg_arrays *)alphabet;
+  if (!element) return arrays->class_count - 1;
   uint32_t low = 0, high = arrays->landmarks.count;
   while (low < high) {
     uint32_t middle = low + (high - low) / 2;
-    int order = peg_value_compare(value, &arrays->landmarks.items[middle]);
-    if (order == 0) return arrays->cuts.count + 2 * middle + 1;
+    int order = peg_value_compare(element, &arrays->landmarks.items[middle]);
+    if (order == 0) return 2 * middle + 1;
     if (order < 0)
       high = middle;
     else
       low = middle + 1;
   }
-  return arrays->cuts.count + 2 * low;
+  return 2 * low;
 }
 
-uint32_t peg_alphabet_classify(const peg_alphabet *alphabet, const peg_value *element) {
-  const peg_arrays *arrays = (const peg_arrays *)alphabet;
-  if (!element) return arrays->class_count - 1;
-  uint32_t code = code_point(element);
-  if (code != PEG_NONE) return class_of_code_point(arrays, code);
-  return class_among_landmarks(arrays, element);
+static peg_value value_of(uint32_t code) {
+  return (peg_value){PEG_VALUE_INTEGER, PEG_NONE, .integer = code};
+}
+
+static uint32_t class_of_code_point(const peg_arrays *arrays, uint32_t code) {
+  peg_value value = value_of(code);
+  return peg_alphabet_classify(&arrays->alphabet, &value);
+}
+
+// A complemented set matches every element but those that it leaves out, numbers or not.
+static bool is_complemented(peg_charset set) {
+  return peg_charset_has(set, PEG_ILL_FORMED);
+}
+
+// The characters that a set was written with.
+static peg_charset named_in(peg_arrays *arrays, peg_charset set) {
+  return is_complemented(set) ? peg_charset_complement(&arrays->arena, set) : set;
 }
 
 // ---- Codes -------------------------------------------------------------------------------------
@@ -76,25 +70,30 @@ void peg_alphabet_encode(const peg_alphabet *alphabet, uint32_t class, uint32_t 
     peg_utf8_encode(code, out);
 }
 
+static peg_charset codes_between(peg_arrays *arrays, uint32_t first_class, uint32_t last_class) {
+  peg_range codes = codes_of_classes(arrays, first_class, last_class);
+  return peg_charset_range(&arrays->arena, codes.first, codes.last);
+}
+
+static peg_charset codes_of_set(peg_arrays *arrays, peg_charset set) {
+  peg_charset named = named_in(arrays, set);
+  peg_range *ranges = PEG_NEW(&arrays->arena, peg_range, named.count);
+  for (uint32_t i = 0; i < named.count; i++) {
+    ranges[i] = codes_of_classes(arrays, class_of_code_point(arrays, named.ranges[i].first),
+                                 class_of_code_point(arrays, named.ranges[i].last));
+  }
+  peg_charset codes = peg_charset_of(ranges, named.count);
+  if (!is_complemented(set)) return codes;
+  return peg_charset_subtract(&arrays->arena, codes_between(arrays, 0, arrays->class_count - 1),
+                              codes);
+}
+
 peg_charset peg_alphabet_codes(peg_arrays *arrays, const peg_expr *terminal) {
-  peg_range *ranges = PEG_NEW(&arrays->arena, peg_range, terminal->set.count + 1);
-  uint32_t count = 0;
-  for (uint32_t i = 0; i < terminal->set.count; i++) {
-    peg_range range = terminal->set.ranges[i];
-    // A complemented set holds whatever is not a character.
-    uint32_t first = arrays->cuts.count, last = arrays->class_count - 1;
-    if (range.first < PEG_ILL_FORMED) first = class_of_code_point(arrays, range.first);
-    if (range.last < PEG_ILL_FORMED) last = class_of_code_point(arrays, range.last);
-    ranges[count++] = codes_of_classes(arrays, first, last);
-  }
-  if (terminal->kind == PEG_EXPR_INTERVAL) {
-    ranges[count++] = codes_of_classes(arrays, class_among_landmarks(arrays, &terminal->value[0]),
-                                       class_among_landmarks(arrays, &terminal->value[1]));
-  } else if (terminal->kind == PEG_EXPR_VALUE) {
-    uint32_t class = peg_alphabet_classify(&arrays->alphabet, terminal->value);
-    ranges[count++] = codes_of_classes(arrays, class, class);
-  }
-  return peg_charset_of(ranges, count);
+  if (terminal->kind == PEG_EXPR_SET) return codes_of_set(arrays, terminal->set);
+  const peg_value *first = terminal->value;
+  const peg_value *last = terminal->kind == PEG_EXPR_INTERVAL ? first + 1 : first;
+  return codes_between(arrays, peg_alphabet_classify(&arrays->alphabet, first),
+                       peg_alphabet_classify(&arrays->alphabet, last));
 }
 
 peg_string peg_alphabet_spell(peg_arrays *arrays, peg_encoding encoding, peg_string literal) {
@@ -122,21 +121,29 @@ typedef struct {
   peg_arrays *arrays;
   peg_encoding encoding;
   bool reads_stack;
+  peg_map code_points; // that are landmarks already
 } census;
 
-static void note_set(peg_arrays *arrays, peg_charset set) {
-  for (uint32_t i = 0; i < set.count; i++) {
-    peg_range range = set.ranges[i];
-    if (range.first <= PEG_MAX_SCALAR) PEG_PUSH(&arrays->arena, arrays->cuts, range.first);
-    if (range.last < PEG_MAX_SCALAR) PEG_PUSH(&arrays->arena, arrays->cuts, range.last + 1);
+static void note_code_point(census *c, uint32_t code) {
+  peg_arrays *arrays = c->arrays;
+  uint32_t *noted = peg_map_slot(&arrays->arena, &c->code_points, PEG_KEY(code));
+  if (*noted == PEG_NONE) PEG_PUSH(&arrays->arena, arrays->landmarks, value_of(code));
+  *noted = code;
+}
+
+static void note_set(census *c, peg_charset set) {
+  peg_charset named = named_in(c->arrays, set);
+  for (uint32_t i = 0; i < named.count; i++) {
+    note_code_point(c, named.ranges[i].first);
+    note_code_point(c, named.ranges[i].last);
   }
 }
 
-static void note_literal(const census *c, peg_string text, peg_fold fold) {
+static void note_literal(census *c, peg_string text, peg_fold fold) {
   size_t length = 0;
   for (size_t at = 0; at < text.length; length++) {
     peg_char next = peg_char_at(c->encoding, text.bytes + at, text.length - at);
-    note_set(c->arrays, peg_alphabet_cases(c->arrays, c->encoding, next.code, fold));
+    note_set(c, peg_alphabet_cases(c->arrays, c->encoding, next.code, fold));
     at += next.length;
   }
   if (length > c->arrays->longest_literal) c->arrays->longest_literal = length;
@@ -160,13 +167,9 @@ static void note_expr(census *c, const peg_expr *expr) {
   switch (expr->kind) {
   case PEG_EXPR_LITERAL:
   case PEG_EXPR_PUSH_LITERAL: note_literal(c, expr->literal.text, expr->literal.fold); break;
-  case PEG_EXPR_SET: note_set(arrays, expr->set); break;
-  case PEG_EXPR_VALUE:
-    note_set(arrays, expr->set);
-    if (code_point(expr->value) == PEG_NONE) note_landmark(arrays, expr->value);
-    break;
+  case PEG_EXPR_SET: note_set(c, expr->set); break;
+  case PEG_EXPR_VALUE: note_landmark(arrays, expr->value); break;
   case PEG_EXPR_INTERVAL:
-    note_set(arrays, expr->set);
     note_landmark(arrays, &expr->value[0]);
     note_landmark(arrays, &expr->value[1]);
     break;
@@ -183,31 +186,23 @@ static void note_expr(census *c, const peg_expr *expr) {
   for (uint32_t i = 0; i < expr->count; i++) note_expr(c, expr->parts[i]);
 }
 
-static int compare_cuts(const void *a, const void *b) {
-  uint32_t x = *(const uint32_t *)a, y = *(const uint32_t *)b;
-  return (x > y) - (x < y);
-}
-
 static int compare_landmarks(const void *a, const void *b) {
   return peg_value_compare(a, b);
 }
 
-// Sorts the items, keeps one of each, and returns how many that is.
-static uint32_t sort_distinct(void *items, uint32_t count, size_t size,
-                              int (*compare)(const void *, const void *)) {
-  if (count == 0) return 0;
-  qsort(items, count, size, compare);
-  char *bytes = items;
-  uint32_t kept = 1;
-  for (uint32_t i = 1; i < count; i++) {
-    if (compare(bytes + (kept - 1) * size, bytes + i * size) == 0) continue;
-    memmove(bytes + kept++ * size, bytes + i * size, size);
+// Sorts the landmarks, and keeps one of each.
+static void sort_landmarks(peg_arrays *arrays) {
+  peg_value *items = arrays->landmarks.items;
+  uint32_t count = arrays->landmarks.count, kept = 0;
+  if (count > 1) qsort(items, count, sizeof *items, compare_landmarks);
+  for (uint32_t i = 0; i < count; i++) {
+    if (kept == 0 || peg_value_compare(&items[kept - 1], &items[i]) != 0) items[kept++] = items[i];
   }
-  return kept;
+  arrays->landmarks.count = kept;
 }
 
 static void choose_codes(peg_arrays *arrays, bool reads_stack) {
-  uint32_t classes = arrays->cuts.count + 2 * arrays->landmarks.count + 1;
+  uint32_t classes = 2 * arrays->landmarks.count + 1;
   if (classes > (reads_stack ? WIDE_CODES / 2 : WIDE_CODES)) {
     peg_raise(&arrays->trap, PEG_BAD_GRAMMAR, PEG_NOWHERE,
               "the grammar has too many different terminals to match an array");
@@ -220,13 +215,9 @@ static void choose_codes(peg_arrays *arrays, bool reads_stack) {
 }
 
 void peg_alphabet_partition(peg_arrays *arrays, const peg_model *model) {
-  census c = {arrays, model->encoding, false};
+  census c = {arrays, model->encoding, .reads_stack = false};
   arrays->alphabet.largest = 1;
-  PEG_PUSH(&arrays->arena, arrays->cuts, 0);
   for (uint32_t i = 0; i < model->rule_count; i++) note_expr(&c, model->rules[i].body);
-  arrays->cuts.count =
-      sort_distinct(arrays->cuts.items, arrays->cuts.count, sizeof(uint32_t), compare_cuts);
-  arrays->landmarks.count = sort_distinct(arrays->landmarks.items, arrays->landmarks.count,
-                                          sizeof(peg_value), compare_landmarks);
+  sort_landmarks(arrays);
   choose_codes(arrays, c.reads_stack);
 }

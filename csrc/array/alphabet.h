@@ -1,8 +1,7 @@
 // The classes of element that a grammar can tell apart, and the codes that stand for them.
 //
-// Code points come first, cut into runs wherever a terminal's set starts or stops. Every other
-// value is placed among the grammar's landmarks, the sorted values and bounds of its terminals:
-// each landmark is a class, and so is each gap around them.
+// The landmarks are the values that terminals name, and the ends of their ranges, in order. Each
+// landmark is a class, and so is each gap around them, so a range of numbers is a run of classes.
 #ifndef PEG_ARRAY_ALPHABET_H
 #define PEG_ARRAY_ALPHABET_H
 
@@ -12,7 +11,6 @@ typedef struct peg_arrays {
   peg_alphabet alphabet; // first, so that a pointer to it leads here
   peg_arena arena;
   peg_trap trap;
-  PEG_LIST(uint32_t) cuts; // the first code point of each run
   PEG_LIST(peg_value) landmarks;
   uint32_t class_count;
   uint32_t first_code;

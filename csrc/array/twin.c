@@ -126,6 +126,7 @@ static peg_model copy_model(copier *c) {
   }
   for (uint32_t i = 0; i < c->added.count; i++) rules[model.rule_count++] = c->added.items[i];
   model.rules = rules;
+  model.original = c->original;
   model.expr_count = c->expr_count;
   model.encoding = c->arrays->alphabet.width == 1 ? PEG_BYTES : PEG_UTF8;
   return model;

@@ -110,5 +110,10 @@ peg_roles peg_find_roles(peg_arena *arena, peg_arena *scratch, const peg_model *
     roles.is_token[i] = rule->origin != PEG_RULE_EXPRESSION && (atomic || !s.calls_node_maker[i]);
     roles.is_blank[i] = empty[rule->body->id] && s.takes_space[i] && !s.takes_text[i];
   }
+  if (model->original) {
+    const bool *blank = peg_find_roles(scratch, scratch, model->original).is_blank;
+    for (uint32_t i = 0; i < count; i++)
+      roles.is_blank[i] = i < model->original->rule_count && blank[i];
+  }
   return roles;
 }
