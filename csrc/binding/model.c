@@ -116,7 +116,9 @@ static void describe_literal(lua_State *L, const peg_expr *expr) {
 }
 
 static void describe_loop(lua_State *L, const peg_expr *expr) {
-  peg_lua_set_integer(L, "min", (lua_Integer)expr->repeat.min);
+  bool reversed = expr->repeat.min > expr->repeat.max;
+  peg_lua_set_integer(L, "min", (lua_Integer)(reversed ? expr->repeat.max : expr->repeat.min));
+  if (reversed) peg_lua_set_integer(L, "written_min", (lua_Integer)expr->repeat.min);
   if (expr->repeat.max == PEG_UNBOUNDED)
     lua_pushnumber(L, HUGE_VAL);
   else

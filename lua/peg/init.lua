@@ -55,7 +55,7 @@ local EXPLORERS = {
   format = "peg.explore.format",
   totable = "peg.explore.format",
   trace = "peg.explore.trace",
-  profile = "peg.explore.trace",
+  profile = "peg.explore.profile",
   examples = "peg.explore.examples",
   diagram = "peg.explore.diagram",
 }

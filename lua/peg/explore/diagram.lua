@@ -20,7 +20,7 @@ end
 ---@return string?
 local function count_of(e)
   if e.max == math.huge then return e.min > 1 and ("%d or more"):format(e.min) or nil end
-  if e.max <= e.min then return ("%d times"):format(e.min) end
+  if e.max == e.min then return ("%d times"):format(e.min) end
   return e.min <= 1 and ("up to %d"):format(e.max) or ("%d to %d"):format(e.min, e.max)
 end
 
@@ -81,10 +81,9 @@ build.longest = build.choice
 function build.optional(e, room) return railroad.optional(track_of(e[1], room - railroad.TURNS)) end
 
 function build.loop(e, room)
-  local most = math.max(e.min, e.max)
   local track = track_of(e[1], room - railroad.TURNS * (e.min == 0 and 2 or 1))
-  if most == 0 then return railroad.frame(track, "0 times") end
-  if most > 1 then track = railroad.loop(track, nil, count_of(e)) end
+  if e.max == 0 then return railroad.frame(track, "0 times") end
+  if e.max > 1 then track = railroad.loop(track, nil, count_of(e)) end
   return e.min == 0 and railroad.optional(track) or track
 end
 
@@ -135,7 +134,7 @@ local function diagram(g, rule)
   -- A rule is looked up by name first, since one that cannot be matched can still be drawn.
   local figures = figures_of(model.of(g), rule)
   if not figures[1] then
-    local holder, index = model.forward("diagram", core.resolve, g, rule)
+    local holder, index = model.forward("diagram", 0, core.resolve, g, rule)
     local grammar = model.of(holder)
     figures[1] = figure_of(grammar, grammar.rules[index])
   end

@@ -68,7 +68,44 @@ end
 ---@param count integer
 ---@param noun string
 ---@return string
-function display.count(count, noun) return ("%d %s%s"):format(count, noun, count == 1 and "" or "s") end
+function display.count(count, noun) return count .. " " .. noun .. (count == 1 and "" or "s") end
+
+---Makes lines of rows of cells, with the cells in columns.
+---@param rows string[][]
+---@return string[]
+function display.align(rows)
+  local widths, lines = {}, {}
+  for _, cells in ipairs(rows) do
+    for i, cell in ipairs(cells) do
+      widths[i] = math.max(widths[i] or 0, display.width(cell))
+    end
+  end
+  for row, cells in ipairs(rows) do
+    local line = ""
+    for i = 1, #cells - 1 do
+      line = line .. display.pad(cells[i], widths[i] + 2)
+    end
+    lines[row] = display.cut(line .. cells[#cells], display.WIDTH)
+  end
+  return lines
+end
+
+---Sorts distinct items by a number, leaving those that tie in their order.
+---@generic T
+---@param items T[]
+---@param rank fun(item: T): number
+---@return T[] items
+function display.sort_by(items, rank)
+  local ranks, order = {}, {}
+  for i, item in ipairs(items) do
+    ranks[item], order[item] = rank(item), i
+  end
+  table.sort(items, function(a, b)
+    if ranks[a] ~= ranks[b] then return ranks[a] < ranks[b] end
+    return order[a] < order[b]
+  end)
+  return items
+end
 
 ---Shows the first items of an array, and says how many more there are.
 ---@generic T

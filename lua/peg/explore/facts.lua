@@ -15,8 +15,7 @@ local model = require "peg.explore.model"
 
 ---@class peg.Analysis
 ---@field model peg.Model
----@field known table<peg.Expression, peg.Facts>
----@field left_cycles table<peg.Rule, peg.Rule>
+---@field private known table<peg.Expression, peg.Facts>
 ---@field private rules table<peg.Rule, peg.Facts>
 ---@field private gapped table<peg.Expression, boolean> may have implicit whitespace between parts
 ---@field private identities table<peg.Expression|string, integer>
@@ -110,22 +109,33 @@ function derive.sequence(analysis, e)
   return facts
 end
 
-function derive.choice(analysis, e)
-  local facts, firsts, all_sets = { needs = {}, sure = {} }, {}, true
-  for _, part in ipairs(e) do
-    local own = analysis:of(part)
-    firsts[#firsts + 1] = own.needs[1]
-    all_sets = all_sets and as_set(own)
-    facts.always, facts.nullable = facts.always or own.always, facts.nullable or own.nullable
-    table.move(
-      own.sure,
-      1,
-      math.min(#own.sure, MAX_PREFIXES - #facts.sure),
-      #facts.sure + 1,
-      facts.sure
-    )
+---The prefixes of one character make one set, which covers more than any of them does.
+---@param alternatives peg.Facts[]
+---@return peg.Prefix[]
+local function any_sure(alternatives)
+  local sure, sets = {}, {}
+  for _, facts in ipairs(alternatives) do
+    for _, prefix in ipairs(facts.sure) do
+      if #prefix == 1 then
+        sets[#sets + 1] = prefix[1]
+      elseif #sure < MAX_PREFIXES then
+        sure[#sure + 1] = prefix
+      end
+    end
   end
-  if #firsts == #e then facts.needs = { charset.union(firsts) } end
+  sure[#sure + 1] = sets[1] and { charset.union(sets) }
+  return sure
+end
+
+function derive.choice(analysis, e)
+  local facts, alternatives, firsts, all_sets = {}, {}, {}, true
+  for i, part in ipairs(e) do
+    local own = analysis:of(part)
+    alternatives[i], firsts[#firsts + 1], all_sets = own, own.needs[1], all_sets and as_set(own)
+    facts.always, facts.nullable = facts.always or own.always, facts.nullable or own.nullable
+  end
+  facts.needs, facts.sure =
+    { #firsts == #e and charset.union(firsts) or nil }, any_sure(alternatives)
   return all_sets and exactly(facts.needs) or facts
 end
 
@@ -168,55 +178,57 @@ end
 ---@return boolean
 function Analysis:is_gapped(e) return self.gapped[e] or false end
 
+local DETAILS = { "kind", "text", "fold", "min", "max", "from", "to", "value", "rule" }
+
 ---A number that two expressions share only if they are written alike.
 ---@param e peg.Expression
 ---@return integer
 function Analysis:identity(e)
   e = model.unshaped(e)
   if self.identities[e] then return self.identities[e] end
-  local words = { e.kind, e.fold or "", e.min or "", e.max or "", e.from or "", e.to or "" }
-  if e.kind == "set" then words[#words + 1] = table.concat(e.set, ",") end
-  if e.kind == "value" then
-    words[#words + 1] = ("%s %p %s"):format(
-      type(e.value),
-      type(e.value) == "table" and e.value or nil,
-      e.value
-    )
+  local words = { table.concat(e.kind == "set" and e.set or {}, ",") }
+  for _, field in ipairs(DETAILS) do
+    words[#words + 1] = (type(e[field]) == "table" and "%p" or "%q"):format(e[field])
   end
-  words[#words + 1] = e.text or e.rule and tostring(e.rule) or ""
   for _, part in ipairs(e) do
     words[#words + 1] = self:identity(part)
   end
   local key = table.concat(words, " ")
-  if not self.identities[key] then
-    self.identity_count = self.identity_count + 1
-    self.identities[key] = self.identity_count
-  end
+  self.identity_count = self.identity_count + 1
+  self.identities[key] = self.identities[key] or self.identity_count
   self.identities[e] = self.identities[key]
   return self.identities[e]
 end
 
----Adds the rules that `e` may call before it has consumed anything.
+---The rules that `e` may call before it has consumed anything.
 ---@param e peg.Expression
----@param callees peg.Rule[]
-function Analysis:add_left_calls(e, callees)
+---@param callees peg.Rule[] to add to
+---@return peg.Rule[]
+function Analysis:left_calls(e, callees)
   callees[#callees + 1] = e.rule
   for _, part in ipairs(e) do
-    self:add_left_calls(part, callees)
-    if e.kind == "sequence" and not self:of(part).nullable then return end
+    self:left_calls(part, callees)
+    if e.kind == "sequence" and not self:of(part).nullable then break end
   end
+  return callees
 end
 
----A rule's facts rest on those of the rules before it in `order`.
+---Finds what callers may rely on, for each rule from what is known of those before it.
 ---@param order peg.Rule[]
-function Analysis:learn(order)
-  self.known, self.rules = {}, {}
+---@param left_cycles table<peg.Rule, peg.Rule>
+function Analysis:learn(order, left_cycles)
+  self.rules = {}
   for _, rule in ipairs(order) do
+    self.known = {}
     local facts = self:of(rule.body)
-    -- A call that grows a seed can fail, or stop short, wherever the rule's body would not.
-    self.rules[rule] = self.left_cycles[rule]
-        and { needs = {}, sure = {}, nullable = facts.nullable }
-      or facts
+    if left_cycles[rule] then
+      -- A call that grows a seed can fail, or stop short, where the rule's body would not.
+      facts = { needs = {}, sure = {}, nullable = facts.nullable }
+    elseif self.gapped[facts.loop] then
+      -- The round that failed came after whitespace, which a caller may not skip.
+      facts = follow(facts, ALWAYS)
+    end
+    self.rules[rule] = facts
   end
   self.known = {}
 end
@@ -224,8 +236,7 @@ end
 ---@param grammar peg.Model
 ---@return peg.Analysis
 return function(grammar)
-  local analysis =
-    { model = grammar, gapped = {}, left_cycles = {}, identities = {}, identity_count = 0 }
+  local analysis = { model = grammar, gapped = {}, identities = {}, identity_count = 0 }
   setmetatable(analysis, Analysis)
   for _, rule in ipairs(grammar.rules) do
     if model.skips(grammar, rule, true) then
@@ -233,15 +244,12 @@ return function(grammar)
     end
   end
   local order = model.sort(grammar.rules, model.callees)
-  analysis:learn(order)
-  analysis.left_cycles = select(
-    2,
-    model.sort(grammar.rules, function(rule)
-      local callees = {}
-      analysis:add_left_calls(rule.body, callees)
-      return callees
-    end)
+  -- A first pass shows what may be empty, and so which rules may be left-recursive.
+  analysis:learn(order, {})
+  local _, left_cycles = model.sort(
+    order,
+    function(rule) return analysis:left_calls(rule.body, {}) end
   )
-  if next(analysis.left_cycles) then analysis:learn(order) end
+  if next(left_cycles) then analysis:learn(order, left_cycles) end
   return analysis
 end

@@ -88,7 +88,7 @@ local function write(grammar, target, rules, options)
   return table.concat(lines, "\n")
 end
 
----Each reader has its own limits, such as on loops that can match nothing, so it gets the last word.
+---Each reader has limits of its own, as on loops that can match nothing, so it has the last word.
 ---@param grammar peg.Model
 ---@param target string
 ---@param source string|table

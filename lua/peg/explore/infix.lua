@@ -47,7 +47,8 @@ end
 ---@param level integer how tightly the place where it stands needs it to bind
 ---@return peg.Box
 local function build(e, style, bytes, level)
-  local parts, box = model.visible_parts(e), nil
+  local parts = model.visible_parts(e)
+  local box
   if #parts == 0 or model.written(e) then
     local text = e.rule and e.rule.name or model.written(e) or style.terminal(e, bytes)
     return new_box(text, {}, "", "", infix.PRIMARY)
@@ -123,7 +124,8 @@ function infix.unary(e)
   elseif e.max == math.huge then
     suffix = e.min == 0 and "*" or e.min == 1 and "+" or ("{%d,}"):format(e.min)
   else
-    suffix = (e.min == e.max and "{%d}" or "{%d,%d}"):format(e.min, e.max)
+    local min = e.written_min or e.min
+    suffix = (min == e.max and "{%d}" or "{%d,%d}"):format(min, e.max)
   end
   return "", suffix, infix.SUFFIX, infix.PRIMARY
 end

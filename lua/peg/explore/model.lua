@@ -21,6 +21,7 @@ local core = require "peg.core"
 ---@field from number? of an interval or a slice
 ---@field to number?
 ---@field min integer?
+---@field written_min integer? of a count that is reversed, and so counts as its max
 ---@field max number? math.huge if there is no bound
 ---@field rule peg.Rule? that is called
 ---@field tag string?
@@ -73,16 +74,17 @@ end
 
 ---Calls a function of peg.core for a method, at whose caller a bad argument is then reported.
 ---@param method string
+---@param helpers integer how many calls lie between the method and this function
 ---@param f function
 ---@param ... any the grammar and the method's arguments
 ---@return any ...
-function model.forward(method, f, ...)
+function model.forward(method, helpers, f, ...)
   local results = table.pack(pcall(f, ...))
   if results[1] then return table.unpack(results, 2, results.n) end
   local err = results[2]
   if type(err) == "string" then
     local number, complaint = err:match "^bad argument #(%d+) to '.-' %((.*)%)$"
-    if number then arguments.refuse(tonumber(number) - 1, method, complaint, 1) end
+    if number then arguments.refuse(tonumber(number) - 1, method, complaint, helpers + 1) end
   end
   error(err, 0)
 end

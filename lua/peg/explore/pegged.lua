@@ -48,7 +48,9 @@ return function(grammar)
   local header, texts, indices, start = nil, {}, {}, nil
   for _, source in ipairs(grammar.sources) do
     local outline = assert(OUTLINE:parse(source))
-    header = header or outline[1].text .. (outline[1][1] and "" or "Grammar:\n")
+    header = header
+      or outline[1].text:gsub("^# Compile with [^\n]*\n", "")
+        .. (outline[1][1] and "" or "Grammar:\n")
     read_definitions(outline, function(name, arity, text)
       local key = name .. "/" .. arity
       indices[key] = indices[key] or #texts + 1

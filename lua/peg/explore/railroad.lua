@@ -17,7 +17,7 @@ local railroad = {}
 
 local R = 10 -- the radius of a bend, and the space between two things
 local BOX = 12 -- half the height of a box
-local GLYPH, SMALL_GLYPH = 8, 7 -- upper bounds on the width of a character of a label, and of a note
+local GLYPH, SMALL_GLYPH = 8, 7 -- the width of a character in a label, and in a note
 local INK, FAINT_INK = "#26303b", "#5d6875"
 local FILLS = { rule = "#e3edfb", literal = "#fdf3d4", class = "#e2f4e3" }
 
@@ -41,6 +41,7 @@ local function write(canvas, x, y, attributes, text)
   table.insert(canvas.shapes, element:format(x, y, attributes, (text:gsub("[&<>]", ENTITIES))))
 end
 
+local DASHED = ('fill="none" stroke="%s" stroke-dasharray="4 3"'):format(FAINT_INK)
 local NOTE = ('font-size="11" fill="%s"'):format(FAINT_INK)
 
 -- Quarter circles, named by the direction of travel before and after.
@@ -260,9 +261,8 @@ function railroad.frame(track, note)
   local width = math.max(track.width + 2 * R, SMALL_GLYPH * #note)
   local top, below = track.above + 6, track.below + 6
   local function draw(canvas, x, y)
-    local element =
-      '<rect x="%d" y="%d" width="%d" height="%d" rx="4" fill="none" stroke="%s" stroke-dasharray="4 3"/>'
-    table.insert(canvas.shapes, element:format(x, y - top, width, top + below, FAINT_INK))
+    local element = '<rect x="%d" y="%d" width="%d" height="%d" rx="4" %s/>'
+    table.insert(canvas.shapes, element:format(x, y - top, width, top + below, DASHED))
     write(canvas, x, y - top - 4, NOTE, note)
     centre(canvas, x, y, track, width)
   end

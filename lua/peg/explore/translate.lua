@@ -194,13 +194,10 @@ function restate.sequence(t, e)
 end
 
 function restate.loop(t, e)
-  if t.target == "pest" and e.max == 0 then
-    return e.min > 0 and { kind = "loop", min = e.min, max = e.min, translate(t, e[1]) }
-      or { kind = "empty" }
-  end
+  if t.target == "pest" and e.max == 0 then return { kind = "empty" } end
   if t.target ~= "crlf" or e.max == math.huge and e.min <= 1 then return nil end
   local before = t.size
-  local round, rounds = translate(t, e[1]), e.max == math.huge and e.min or math.max(e.min, e.max)
+  local round, rounds = translate(t, e[1]), e.max == math.huge and e.min or e.max
   local growth = (t.size - before) * (rounds - 1)
   if growth > MAX_GROWTH then refuse(t, ("a count as large as %d"):format(rounds)) end
   t.size = t.size + math.max(growth, 0)

@@ -1,0 +1,85 @@
+-- Chooses the screenful of a long trace that best shows why the match ended where it did.
+local display = require "peg.explore.display"
+
+-- The rows that each kind of attempt gets before the next kind has had its turn.
+local PATH_ROWS, FAULT_ROWS = 16, 14
+
+---@class peg.Survey
+---@field parents integer[] the index of each attempt's caller, or 0
+---@field noise boolean[] whether an attempt is of implicit whitespace, or inside one
+---@field farthest integer the last start of any other attempt, up to the fault
+---@field pivot integer the index of the first attempt that starts there
+
+---@param attempts peg.Attempt[]
+---@param skipped table<string, boolean>
+---@param fault integer
+---@return peg.Survey
+local function survey(attempts, skipped, fault)
+  local found, open = { parents = {}, noise = {}, farthest = 0, pivot = 1 }, {}
+  for i, attempt in ipairs(attempts) do
+    local parent = open[attempt.depth - 1] or 0
+    open[attempt.depth], found.parents[i] = i, parent
+    found.noise[i] = found.noise[parent] or i > 1 and skipped[attempt.rule] or false
+    if not found.noise[i] and attempt.start <= fault and attempt.start > found.farthest then
+      found.farthest, found.pivot = attempt.start, i
+    end
+  end
+  return found
+end
+
+---@param attempts peg.Attempt[]
+---@param found peg.Survey
+---@return integer[] path the attempts that led to the farthest place, innermost first
+---@return integer[] there those made at that place, outermost first
+---@return integer[] beside the others that those of the path made, nearest first
+local function classify(attempts, found)
+  local leads, path, there, beside = {}, {}, {}, {}
+  for i = #attempts, 1, -1 do
+    local is_there = attempts[i].start == found.farthest and not found.noise[i]
+    if leads[i] or is_there then
+      leads[found.parents[i]] = true
+      table.insert(is_there and there or path, i)
+    end
+  end
+  for i, attempt in ipairs(attempts) do
+    local is_beside = leads[found.parents[i]] and not leads[i] and attempt.start ~= found.farthest
+    if is_beside and not found.noise[i] then beside[#beside + 1] = i end
+  end
+  local function distance(i) return math.abs(i - found.pivot) end
+  local function depth(i) return attempts[i].depth * #attempts + i end
+  return display.sort_by(path, distance),
+    display.sort_by(there, depth),
+    display.sort_by(beside, distance)
+end
+
+---@param attempts peg.Attempt[]
+---@param skipped table<string, boolean> the names of the rules for implicit whitespace
+---@param fault integer? where the subject stopped matching
+---@return integer[] indices in order
+return function(attempts, skipped, fault)
+  local chosen, taken = {}, {}
+  local function take(indices, most)
+    for i = 1, math.min(#indices, most) do
+      if #chosen < display.ROWS and not taken[indices[i]] then
+        chosen[#chosen + 1], taken[indices[i]] = indices[i], true
+      end
+    end
+  end
+  local found, is_long, all = survey(attempts, skipped, fault or 1), #attempts > display.ROWS, {}
+  for i = 1, #attempts do
+    if not (is_long and found.noise[i]) then all[#all + 1] = i end
+  end
+  if fault and #all > display.ROWS then
+    local path, there, beside = classify(attempts, found)
+    take({ 1 }, 1)
+    take(path, PATH_ROWS)
+    take(there, FAULT_ROWS)
+    take(beside, display.ROWS // 4)
+    take(there, display.ROWS)
+    take(path, display.ROWS)
+  else
+    take(display.sort_by(all, function(i) return attempts[i].depth end), display.ROWS)
+  end
+  table.sort(chosen)
+  return chosen
+end
