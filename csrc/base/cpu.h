@@ -7,7 +7,7 @@
 #if defined(__x86_64__) && defined(__GNUC__) && !defined(PEG_NO_VECTOR)
 #define PEG_VECTOR 1 // SSE2, which every x86-64 has
 #include <immintrin.h>
-#define PEG_AVX2_FUNCTION __attribute__((target("avx2,bmi")))
+#define PEG_AVX2_FUNCTION __attribute__((target("avx2,bmi,bmi2")))
 #else
 #define PEG_VECTOR 0
 #endif
@@ -15,7 +15,7 @@
 // PEG_NO_AVX2 lets the SSE2 code be tested on any processor.
 static inline bool peg_cpu_has_avx2(void) {
 #if PEG_VECTOR && !defined(PEG_NO_AVX2)
-  return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi");
+  return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2");
 #else
   return false;
 #endif

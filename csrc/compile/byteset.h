@@ -65,6 +65,13 @@ static inline bool peg_bytes_equal(peg_bytes a, peg_bytes b) {
   return peg_bytes_within(a, b) && peg_bytes_within(b, a);
 }
 
+static inline unsigned peg_bytes_count(peg_bytes set) {
+  unsigned count = 0;
+  for (int i = 0; i < 4; i++)
+    for (uint64_t word = set.words[i]; word != 0; word &= word - 1) count++;
+  return count;
+}
+
 // The least member from `byte` on, or 256.
 static inline unsigned peg_bytes_next(peg_bytes set, unsigned byte) {
   while (byte < 256) {

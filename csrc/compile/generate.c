@@ -5,6 +5,8 @@
 
 // A choice with fewer ways to go than this is a chain of tests.
 enum { SWITCH_WAYS = 4 };
+// Runs of a set no larger than this, such as blanks or digits, are often empty or of one byte.
+enum { FEW_BYTES = 16 };
 
 // A routine or, in a memoised program, a loop, which is to be written as a routine.
 typedef struct {
@@ -67,8 +69,9 @@ static void generate_span(generator *g, const peg_ir *ir) {
   peg_emitter *e = &g->e;
   if (!peg_bytes_meet(e->flow.next, *ir->bytes)) return;
   uint32_t scan = peg_pool_scan(&e->pool, *ir->bytes);
-  peg_emit(e, g->unit->variant.memoised ? step(PEG_STEP_MEMO_SPAN, 0, scan)
-                                        : op(PEG_OP_SPAN, 0, scan));
+  bool is_short = peg_bytes_count(*ir->bytes) <= FEW_BYTES && !peg_bytes_has(*ir->bytes, 0);
+  peg_opcode code = is_short ? PEG_OP_SHORT_SPAN : PEG_OP_SPAN;
+  peg_emit(e, g->unit->variant.memoised ? step(PEG_STEP_MEMO_SPAN, 0, scan) : op(code, 0, scan));
   peg_changed(e, next_after(ir));
 }
 

@@ -25,6 +25,7 @@
   X(CASE)         /* follows a SWITCH, and is never run */                                         \
   X(CHAR)         /* consumes a character of `chars`, or jumps */                                  \
   X(SPAN)         /* consumes all the bytes of `scan` that are here */                             \
+  X(SHORT_SPAN)   /* the same, trying the first PEG_SPAN_PROBES bytes one by one */                \
   X(JUMP)         /* jumps */                                                                      \
   X(CALL)         /* runs `callee` in a frame after `slot`, and jumps if it fails */               \
   X(ENTER)        /* starts a routine that has `slot` slots */                                     \
@@ -122,7 +123,7 @@ typedef struct {
   uint32_t cycle; // the left-recursive rules that it is one of, or PEG_NONE
 } peg_routine_info;
 
-enum { PEG_SCAN_RANGES = 4, PEG_VECTOR_BYTES = 32 };
+enum { PEG_SPAN_PROBES = 2, PEG_SCAN_RANGES = 4, PEG_VECTOR_BYTES = 32 };
 
 // A set of bytes in each of the forms that a way of scanning needs.
 typedef struct {

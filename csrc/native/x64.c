@@ -295,7 +295,8 @@ static void write_instruction(translator *t, const peg_instruction *i) {
     break;
   case PEG_OP_SWITCH: write_switch(t, i); break;
   case PEG_OP_CHAR: write_char(t, i); break;
-  case PEG_OP_SPAN: x64_write_span(t, i); break;
+  case PEG_OP_SPAN:
+  case PEG_OP_SHORT_SPAN: x64_write_span(t, i); break;
   case PEG_OP_JUMP: branch(t, ALWAYS, i); break;
   case PEG_OP_CALL:
     x64_call(a, x64_label_of(t, i->callee - 1));

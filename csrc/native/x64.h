@@ -2,11 +2,12 @@
 #ifndef PEG_NATIVE_X64_H
 #define PEG_NATIVE_X64_H
 
+#include "base/map.h"
 #include "native/backend.h"
 #include "native/x64_asm.h"
 #include "run/matcher.h"
 
-// The state of the match lives in registers. RAX, RCX, RDX and RSI are scratch.
+// The state of the match lives in registers. RAX, RCX and RDX are scratch.
 #define POSITION RBP
 #define SUBJECT RBX
 #define LENGTH R12
@@ -14,10 +15,11 @@
 #define MATCHER R14
 #define POOL R15
 // C functions may change these, so they are loaded again after each call.
+#define ANCHOR RSI // where the last vector scan started
 #define NODES RDI
 #define NODES_LIMIT R8 // the greatest NODES_USED that leaves room for a node, or below 0
 #define FUEL R9
-#define VECTOR_LIMIT R10 // the last position where a whole vector fits, or below 0
+#define VECTOR_LIMIT R10 // the last position where a whole window fits, or below 0
 #define STACK_LIMIT R11
 
 enum { X64_NODE_SHIFT = 4 };
@@ -37,6 +39,7 @@ struct translator {
   x64 a;
   const peg_program *program;
   PEG_LIST(detour) detours;
+  peg_map long_scans; // the label of the subroutine for each scan
   int32_t frame_size; // of the routine being written
   // Shared pieces of code.
   x64_label leave; // returns the outcome in EAX from any depth
@@ -57,6 +60,11 @@ static inline int32_t x64_pool_offset(const translator *t, const void *constant)
 
 static inline x64_operand x64_subject_at(int32_t offset) {
   return x64_at_sum(SUBJECT, POSITION, offset);
+}
+
+// The bytes that a scan looks at in one go: two vectors.
+static inline int32_t x64_window(const x64 *a) {
+  return a->avx ? 64 : 32;
 }
 
 // Returns the entry of a new detour, which is to go back to `back`.

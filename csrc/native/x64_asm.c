@@ -155,9 +155,17 @@ void x64_shift(x64 *a, x64_shift_kind kind, x64_register r, uint8_t bits) {
   put(a, bits);
 }
 
+void x64_shift_right_by(x64 *a, x64_register r, x64_register bits) {
+  put(a, 0xC4);
+  put(a, r >= R8 ? 0x42 : 0xE2);
+  put(a, 0x80 | (~bits & 15U) << 3 | 3);
+  put(a, 0xF7);
+  put_operands(a, r, x64_reg(r));
+}
+
 void x64_trailing_zeros(x64 *a, x64_register to, x64_register from) {
   put(a, REPEAT_PREFIX);
-  put_instruction(a, DWORD, ESCAPE | 0xBC, to, x64_reg(from));
+  put_instruction(a, QWORD, ESCAPE | 0xBC, to, x64_reg(from));
 }
 
 // ---- Jumps -------------------------------------------------------------------------------------

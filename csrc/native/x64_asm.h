@@ -47,7 +47,7 @@ static inline x64_operand x64_at_sum(x64_register base, x64_register index, int3
 }
 
 // The values of these enumerations are fields of the encodings.
-typedef enum { ADD = 0, AND = 4, SUB = 5, XOR = 6, CMP = 7 } x64_arithmetic;
+typedef enum { ADD = 0, OR = 1, AND = 4, SUB = 5, XOR = 6, CMP = 7 } x64_arithmetic;
 typedef enum { SHL = 4, SHR = 5 } x64_shift_kind;
 typedef enum {
   BELOW = 2, // or carry
@@ -112,6 +112,8 @@ void x64_label_address(x64 *a, x64_register to, x64_label label);
 void x64_compute(x64 *a, x64_arithmetic op, x64_size size, x64_register to, x64_operand from);
 void x64_compute_constant(x64 *a, x64_arithmetic op, x64_size size, x64_operand to, int32_t value);
 void x64_shift(x64 *a, x64_shift_kind kind, x64_register r, uint8_t bits);
+// Needs BMI2.
+void x64_shift_right_by(x64 *a, x64_register r, x64_register bits);
 // Without BMI this is BSF, which agrees with it unless `from` is zero.
 void x64_trailing_zeros(x64 *a, x64_register to, x64_register from);
 

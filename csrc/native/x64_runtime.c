@@ -9,13 +9,14 @@ static const x64_register preserved[] = {RBX, RBP, R12, R13, R14, R15};
 
 static void load_state(x64 *a) {
   x64_load(a, DWORD, POSITION, FIELD(position));
+  x64_load(a, DWORD, ANCHOR, x64_reg(POSITION));
   x64_load(a, QWORD, NODES_USED, FIELD(nodes.count));
   x64_shift(a, SHL, NODES_USED, X64_NODE_SHIFT);
   x64_load(a, QWORD, NODES, FIELD(nodes.items));
   x64_load(a, QWORD, NODES_LIMIT, FIELD(nodes.size));
   x64_compute_constant(a, SUB, QWORD, x64_reg(NODES_LIMIT), sizeof(peg_node));
   x64_load(a, QWORD, FUEL, FIELD(fuel));
-  x64_address(a, QWORD, VECTOR_LIMIT, x64_at(LENGTH, a->avx ? -32 : -16));
+  x64_address(a, QWORD, VECTOR_LIMIT, x64_at(LENGTH, -x64_window(a)));
   x64_load(a, QWORD, STACK_LIMIT, FIELD(native_stack));
   x64_compute_constant(a, SUB, QWORD, x64_reg(STACK_LIMIT), PEG_NATIVE_STACK);
 }

@@ -59,61 +59,113 @@ static classifier *classifier_for(const translator *t, const peg_scan *scan) {
 }
 
 static void jump_unless_member(translator *t, const peg_scan *scan, x64_label label) {
+  x64_operand member = x64_at_sum(POOL, RAX, x64_pool_offset(t, scan->member));
   x64_load(&t->a, BYTE, RAX, x64_subject_at(0));
-  x64_compute_constant(&t->a, CMP, BYTE, x64_at_sum(POOL, RAX, x64_pool_offset(t, scan->member)),
-                       0);
+  x64_compute_constant(&t->a, CMP, BYTE, member, 0);
   x64_jump(&t->a, EQUAL, label);
 }
 
-// A byte at a time, to the end of the run.
-static void write_byte_loop(translator *t, const detour *d) {
+// Leaves in RAX a bit for each byte of the window at `from` that stops the scan, or goes to
+// `near_end` if the window does not fit.
+static void find_stops(translator *t, const peg_scan *scan, x64_register from, x64_label near_end) {
   x64 *a = &t->a;
-  const peg_scan *scan = d->instruction->scan;
-  x64_label take = x64_new_label(a), stopped = scan->takes_zero ? x64_new_label(a) : d->back;
-  jump_unless_member(t, scan, stopped);
-  x64_place(a, take);
-  x64_compute_constant(a, ADD, QWORD, x64_reg(POSITION), 1);
-  x64_jump(a, ALWAYS, d->entry);
-  if (!scan->takes_zero) return;
-  x64_place(a, stopped);
-  x64_compute_constant(a, CMP, DWORD, x64_reg(RAX), 0);
-  x64_jump(a, NOT_EQUAL, d->back);
-  x64_compute(a, CMP, QWORD, POSITION, x64_reg(LENGTH));
-  x64_jump(a, BELOW, take);
-  x64_jump(a, ALWAYS, d->back);
+  int32_t half = x64_window(a) / 2;
+  bool marks_stops = false;
+  x64_compute(a, CMP, QWORD, from, x64_reg(VECTOR_LIMIT));
+  x64_jump(a, GREATER, near_end);
+  for (int i = 0; i < 2; i++) {
+    x64_vector_load(a, TEXT, x64_at_sum(SUBJECT, from, i * half));
+    marks_stops = classifier_for(t, scan)(t, scan);
+    x64_vector_mask(a, i == 0 ? RAX : RDX, RESULT);
+  }
+  x64_shift(a, SHL, RDX, (uint8_t)half);
+  x64_compute(a, OR, QWORD, RAX, x64_reg(RDX));
+  if (!marks_stops) x64_compute_constant(a, XOR, a->avx ? QWORD : DWORD, x64_reg(RAX), -1);
 }
 
-// The run is longer than the vector.
-static void write_next_vector(translator *t, const detour *d) {
-  x64_compute_constant(&t->a, ADD, QWORD, x64_reg(POSITION), t->a.avx ? 32 : 16);
+// Moves on to the first stop in RAX, or goes to `none`.
+static void go_to_stop(x64 *a, x64_label none) {
+  x64_compute_constant(a, CMP, QWORD, x64_reg(RAX), 0);
+  x64_jump(a, EQUAL, none);
+  x64_trailing_zeros(a, RAX, RAX);
+  x64_load(a, DWORD, ANCHOR, x64_reg(POSITION));
+  x64_compute(a, ADD, QWORD, POSITION, x64_reg(RAX));
+}
+
+static void write_byte_loop(translator *t, const peg_scan *scan, x64_label start) {
+  x64 *a = &t->a;
+  x64_label take = x64_new_label(a), stopped = x64_new_label(a), done = x64_new_label(a);
+  x64_place(a, take);
+  x64_compute_constant(a, ADD, QWORD, x64_reg(POSITION), 1);
+  x64_place(a, start);
+  jump_unless_member(t, scan, stopped);
+  x64_jump(a, ALWAYS, take);
+  x64_place(a, stopped);
+  if (scan->takes_zero) {
+    x64_compute_constant(a, CMP, DWORD, x64_reg(RAX), 0);
+    x64_jump(a, NOT_EQUAL, done);
+    x64_compute(a, CMP, QWORD, POSITION, x64_reg(LENGTH));
+    x64_jump(a, BELOW, take);
+  }
+  x64_place(a, done);
+  x64_plain(a, RET);
+}
+
+// The subroutine for a run of any length, anywhere in the subject. It starts at `back`.
+static void write_long_scan(translator *t, const detour *d) {
+  x64 *a = &t->a;
+  const peg_scan *scan = d->instruction->scan;
+  if (!classifier_for(t, scan)) {
+    write_byte_loop(t, scan, d->back);
+    return;
+  }
+  x64_label by_bytes = x64_new_label(a);
+  x64_compute_constant(a, ADD, QWORD, x64_reg(POSITION), x64_window(a));
+  x64_place(a, d->back);
+  find_stops(t, scan, POSITION, by_bytes);
+  go_to_stop(a, d->entry);
+  x64_plain(a, RET);
+  write_byte_loop(t, scan, by_bytes);
+}
+
+static void call_long_scan(translator *t, const peg_instruction *span) {
+  int32_t key = x64_pool_offset(t, span->scan);
+  uint32_t *label = peg_map_slot(t->a.arena, &t->long_scans, PEG_KEY(key));
+  if (*label == PEG_NONE) {
+    *label = x64_new_label(&t->a);
+    x64_add_detour(t, write_long_scan, span, *label);
+  }
+  x64_call(&t->a, *label);
+}
+
+static void write_long_detour(translator *t, const detour *d) {
+  call_long_scan(t, d->instruction);
   x64_jump(&t->a, ALWAYS, d->back);
 }
 
+// See peg_scanner for why the window starts at the anchor. Two vectors of SSE2 are too narrow
+// for that.
 void x64_write_span(translator *t, const peg_instruction *span) {
   x64 *a = &t->a;
-  const peg_scan *scan = span->scan;
-  x64_label again = x64_new_label(a), done = x64_new_label(a);
-  x64_label by_bytes = x64_add_detour(t, write_byte_loop, span, done);
-  classifier *classify = classifier_for(t, scan);
-  if (!classify) {
-    x64_jump(a, ALWAYS, by_bytes);
-    x64_place(a, done);
-    return;
+  x64_label done = x64_new_label(a);
+  for (unsigned i = 0; i < (span->op == PEG_OP_SHORT_SPAN ? PEG_SPAN_PROBES : 0); i++) {
+    jump_unless_member(t, span->scan, done);
+    x64_compute_constant(a, ADD, QWORD, x64_reg(POSITION), 1);
   }
-  if (!scan->takes_zero && !scan->member[0x80]) jump_unless_member(t, scan, done);
-  x64_place(a, again);
-  x64_compute(a, CMP, QWORD, POSITION, x64_reg(VECTOR_LIMIT));
-  x64_jump(a, GREATER, by_bytes);
-  x64_vector_load(a, TEXT, x64_subject_at(0));
-  bool marks_stops = classify(t, scan);
-  x64_vector_mask(a, RAX, RESULT);
-  if (marks_stops)
-    x64_compute_constant(a, CMP, DWORD, x64_reg(RAX), 0);
-  else
-    x64_compute_constant(a, XOR, DWORD, x64_reg(RAX), a->avx ? -1 : 0xFFFF);
-  x64_jump(a, EQUAL, x64_add_detour(t, write_next_vector, span, again));
-  x64_trailing_zeros(a, RAX, RAX);
-  x64_compute(a, ADD, QWORD, POSITION, x64_reg(RAX));
+  if (classifier_for(t, span->scan)) {
+    x64_label longer = x64_add_detour(t, write_long_detour, span, done);
+    find_stops(t, span->scan, a->avx ? ANCHOR : POSITION, longer);
+    if (a->avx) {
+      x64_load(a, DWORD, RCX, x64_reg(POSITION));
+      x64_compute(a, SUB, QWORD, RCX, x64_reg(ANCHOR));
+      x64_compute_constant(a, CMP, QWORD, x64_reg(RCX), x64_window(a));
+      x64_jump(a, ABOVE_EQUAL, longer);
+      x64_shift_right_by(a, RAX, RCX);
+    }
+    go_to_stop(a, longer);
+  } else {
+    call_long_scan(t, span);
+  }
   x64_place(a, done);
 }
 

@@ -5,37 +5,29 @@
 #include "base/cpu.h"
 #include "compile/program.h"
 
-// The first byte from `at` on that is not a member, or `end`. Nothing from `end` on is read.
-const uint8_t *peg_scan_run(const peg_scan *scan, const uint8_t *at, const uint8_t *end);
+// Gives the first byte from `at` on that is not a member, or `end`, and reads nothing from `end`
+// on.
+//
+// The anchor is any place in the text, and is best where the scan before this one started. A
+// vector takes some twenty cycles to go from an address to the length of a run, and one scan's
+// address is the last one's result. If the text is classified from the anchor, and the answer
+// shifted to `at` afterwards, the processor can work on both scans at once.
+typedef const uint8_t *peg_scanner(const peg_scan *scan, const uint8_t *at, const uint8_t *end,
+                                   const uint8_t *anchor);
 
+peg_scanner peg_scan_bytes, peg_scan_sse2, peg_scan_avx2;
+
+static inline peg_scanner *peg_best_scanner(void) {
 #if PEG_VECTOR
-
-// A bit for each of the 16 bytes at `at` that stops a scan whose ranges fit.
-static inline unsigned peg_scan_ranges(const peg_scan *scan, const uint8_t *at) {
-  __m128i bytes = _mm_loadu_si128((const __m128i *)at), inside = _mm_setzero_si128();
-#pragma GCC unroll 4
-  for (int i = 0; i < PEG_SCAN_RANGES; i++) {
-    __m128i shifted = _mm_add_epi8(bytes, _mm_load_si128((const __m128i *)scan->shift[i]));
-    inside |= _mm_cmpgt_epi8(shifted, _mm_load_si128((const __m128i *)scan->floor[i]));
-  }
-  return (unsigned)_mm_movemask_epi8(inside) ^ (scan->ranges_stop ? 0 : 0xFFFF);
+  return peg_cpu_has_avx2() ? peg_scan_avx2 : peg_scan_sse2;
+#else
+  return peg_scan_bytes;
+#endif
 }
 
-#endif
-
-// As peg_scan_run, up to the end of the subject. Most runs are short, and end here.
-static inline const uint8_t *peg_scan_short(const peg_scan *scan, const uint8_t *at,
-                                            const uint8_t *end) {
-#if PEG_VECTOR
-  if (PEG_LIKELY(end - at >= 16 && scan->range_count <= PEG_SCAN_RANGES)) {
-    if (!scan->member[*at] && !scan->takes_zero) return at;
-    unsigned stops = peg_scan_ranges(scan, at);
-    return stops ? at + __builtin_ctz(stops) : peg_scan_run(scan, at + 16, end);
-  }
-#endif
-  for (int i = 0; i < 8; i++, at++)
-    if (!scan->member[*at]) break;
-  return scan->member[*at] || *at == 0 ? peg_scan_run(scan, at, end) : at;
+static inline const uint8_t *peg_scan_run(const peg_scan *scan, const uint8_t *at,
+                                          const uint8_t *end) {
+  return peg_best_scanner()(scan, at, end, at);
 }
 
 #endif

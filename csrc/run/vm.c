@@ -84,6 +84,8 @@ static inline bool has_text(const peg_instruction *test, const uint8_t *at, cons
 peg_outcome peg_vm_run(peg_matcher *matcher, const peg_program *program) {
   const uint8_t *const subject = matcher->subject, *const end = subject + matcher->length;
   const uint8_t *at = subject + matcher->position;
+  const uint8_t *anchor = at;
+  peg_scanner *const scan = peg_best_scanner();
   const peg_instruction *ip = program->code + 1;
   uint32_t *frame = grow_frames(matcher, program, 0);
   if (!frame) return PEG_STOPPED;
@@ -109,8 +111,14 @@ peg_outcome peg_vm_run(peg_matcher *matcher, const peg_program *program) {
     at += length;
     GO(ip + 1);
   }
+  OP(SHORT_SPAN) {
+    for (int i = 0; i < PEG_SPAN_PROBES; i++, at++)
+      if (!ip->scan->member[*at]) GO(ip + 1);
+  } // and on as SPAN
   OP(SPAN) {
-    at = peg_scan_short(ip->scan, at, end);
+    const uint8_t *from = anchor;
+    anchor = at;
+    at = scan(ip->scan, at, end, from);
     GO(ip + 1);
   }
   OP(CALL) {
