@@ -152,6 +152,10 @@ static peg_facts work_out(const peg_unit *unit, const peg_ir *ir) {
     facts = of_rounds(consuming(*ir->bytes, *ir->bytes));
     facts.size = 3;
     return facts;
+  case PEG_IR_TEXT:
+    facts = consuming(PEG_HIGH_BYTES, PEG_NO_BYTES);
+    facts.effects = PEG_GOES_FAR;
+    return facts;
   case PEG_IR_STEP: return of_step(ir->step);
   case PEG_IR_CALL:
     facts = ir->routine->facts;

@@ -75,6 +75,12 @@ static void generate_span(generator *g, const peg_ir *ir) {
   peg_changed(e, next_after(ir));
 }
 
+static void generate_text(peg_emitter *e, const peg_ir *ir, peg_exit fail) {
+  peg_emit_unless(e, PEG_HIGH_BYTES, peg_exit_label(e, fail));
+  require(e, step(PEG_STEP_TEXT, 0, peg_pool_scan(&e->pool, *ir->bytes)), fail);
+  peg_changed(e, PEG_ALL_BYTES);
+}
+
 static void generate_step(peg_emitter *e, const peg_ir *ir, peg_exit fail) {
   peg_step_kind kind = ir->step->byte;
   if (kind == PEG_STEP_NOTE || kind == PEG_STEP_PUSH_LITERAL)
@@ -351,6 +357,7 @@ static void generate(generator *g, const peg_ir *ir, peg_exit fail) {
   case PEG_IR_BYTE: generate_byte(e, *ir->bytes, fail); break;
   case PEG_IR_CHAR: generate_char(e, ir, fail); break;
   case PEG_IR_SPAN: generate_span(g, ir); break;
+  case PEG_IR_TEXT: generate_text(e, ir, fail); break;
   case PEG_IR_STEP: generate_step(e, ir, fail); break;
   case PEG_IR_CALL:
     generate_call(g, (callee){.routine = ir->routine, .cycle = ir->routine->cycle}, fail);

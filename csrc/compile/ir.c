@@ -49,6 +49,7 @@ bool peg_ir_same(const peg_ir *a, const peg_ir *b) {
   if (a->kind != b->kind || a->count != b->count) return false;
   switch (a->kind) {
   case PEG_IR_BYTE:
+  case PEG_IR_TEXT:
   case PEG_IR_SPAN: return peg_bytes_equal(*a->bytes, *b->bytes);
   case PEG_IR_CHAR: return same_chars(a->chars, b->chars);
   case PEG_IR_STEP: return false;

@@ -16,6 +16,7 @@ typedef enum {
   PEG_IR_BYTE, // one of `bytes`
   PEG_IR_CHAR, // one of `chars`, in UTF-8
   PEG_IR_SPAN, // any number of `bytes`
+  PEG_IR_TEXT, // some of a run of `bytes` that is well-formed and starts beyond ASCII
   PEG_IR_STEP,
   PEG_IR_CALL,
   PEG_IR_SEQUENCE,

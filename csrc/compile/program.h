@@ -47,12 +47,13 @@
 
 // The rarer operations, which both engines leave to C. `slot` is the first of the step's slots.
 #define PEG_STEPS(X)                                                                               \
-  X(AT_START, at_start)           /* passes at the start of the subject */                         \
-  X(AT_BOUNDARY, at_boundary)     /* passes beside just one letter, in the encoding `number` */    \
-  X(SNAPSHOT, snapshot)           /* keeps the position, the node count and the stack */           \
-  X(CHANGED, changed)             /* passes if they differ from the snapshot */                    \
-  X(PROGRESSED, progressed)       /* passes if the position moved or the stack got shallower */    \
-  X(PUSH, push)                   /* pushes the text from the position in `slot` */                \
+  X(AT_START, at_start)       /* passes at the start of the subject */                             \
+  X(AT_BOUNDARY, at_boundary) /* passes beside just one letter, in the encoding `number` */        \
+  X(TEXT, text)               /* consumes some well-formed text from a run of `scan`, or fails */  \
+  X(SNAPSHOT, snapshot)       /* keeps the position, the node count and the stack */               \
+  X(CHANGED, changed)         /* passes if they differ from the snapshot */                        \
+  X(PROGRESSED, progressed)   /* passes if the position moved or the stack got shallower */        \
+  X(PUSH, push)               /* pushes the text from the position in `slot` */                    \
   X(PUSH_LITERAL, push_literal)   /* pushes the literal of `expr` */                               \
   X(PEEK, peek)                   /* consumes what `expr`, a PEEK or a POP of any kind, does */    \
   X(DROP, drop)                   /* pops one entry, or all of them if `number` is not zero */     \

@@ -2,6 +2,7 @@
 #include "compile/simplify.h"
 
 #include "text/charset.h"
+#include "text/utf8.h"
 
 // Counts that come to no more instructions than this are written out.
 enum { UNROLLED_SIZE = 24 };
@@ -65,13 +66,30 @@ static bool only_starts_with(const peg_ir *ir, peg_bytes bytes) {
   return !peg_may_be_empty(ir) && peg_bytes_within(ir->facts->first, bytes);
 }
 
-// What `round` comes to where none of `bytes` is next.
-static const peg_ir *apart_from(peg_unit *unit, const peg_ir *round, peg_bytes bytes) {
-  if (only_starts_with(round, bytes)) return unit->fail;
-  if (round->kind != PEG_IR_CHOICE) return round;
+// Whether `ir` is a set of every character beyond ASCII, and otherwise only of some of `steps`.
+// That is how RFCs write "anything but".
+static bool takes_all_text(const peg_ir *ir, peg_bytes steps) {
+  return ir->kind == PEG_IR_CHAR && !peg_charset_has(ir->chars, PEG_ILL_FORMED) &&
+         peg_charset_covers(ir->chars, 0x80, 0xD7FF) &&
+         peg_charset_covers(ir->chars, 0xE000, PEG_MAX_SCALAR) &&
+         peg_bytes_within(peg_bytes_up_to(ir->chars, 0x7F), steps);
+}
+
+// What a loop's round comes to where none of its single `steps` is next. It may do the work of
+// several rounds, unless the program is memoised and needs them all to end alike.
+static const peg_ir *other_rounds(peg_unit *unit, const peg_ir *round, peg_bytes steps) {
+  const peg_ir *const *alternatives = round->kind == PEG_IR_CHOICE ? round->parts : &round;
+  uint32_t count = round->kind == PEG_IR_CHOICE ? round->count : 1;
+  bool may_run = !unit->variant.memoised;
   peg_ir_list kept = {0};
-  for (uint32_t i = 0; i < round->count; i++)
-    if (!only_starts_with(round->parts[i], bytes)) PEG_PUSH(unit->arena, kept, round->parts[i]);
+  for (uint32_t i = 0; i < count; i++) {
+    const peg_ir *ir = alternatives[i];
+    if (only_starts_with(ir, steps)) continue;
+    if (may_run && takes_all_text(ir, steps))
+      ir = peg_ir_bytes(unit, PEG_IR_TEXT, peg_bytes_or(steps, PEG_HIGH_BYTES));
+    may_run &= !peg_bytes_meet(peg_viable(ir), PEG_HIGH_BYTES);
+    PEG_PUSH(unit->arena, kept, ir);
+  }
   return peg_simple_choice(unit, kept.items, kept.count);
 }
 
@@ -83,7 +101,7 @@ const peg_ir *peg_simple_star(peg_unit *unit, const peg_ir *round) {
   if (unit->model->encoding == PEG_UTF8 && !peg_bytes_within(PEG_CONTINUATION_BYTES, steps))
     steps = peg_bytes_minus(steps, PEG_HIGH_BYTES);
   const peg_ir *span = peg_ir_bytes(unit, PEG_IR_SPAN, steps);
-  const peg_ir *rest = apart_from(unit, round, steps);
+  const peg_ir *rest = other_rounds(unit, round, steps);
   if (rest->kind == PEG_IR_FAIL) return span;
   peg_ir *loop = peg_ir_wrap(unit, PEG_IR_STAR, both(unit, rest, span));
   return both(unit, span, peg_facts_attach(unit, loop));

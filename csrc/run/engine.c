@@ -141,22 +141,13 @@ static bool is_inside_character(const peg_matcher *matcher, uint32_t at) {
   return false;
 }
 
-// No text is checked twice, however many candidates run over it.
 static bool is_well_formed(peg_matcher *matcher, uint32_t start, uint32_t end) {
-  if (matcher->checked_to < start) matcher->checked_to = start;
-  if (matcher->checked_to < end) {
-    const char *unchecked = (const char *)matcher->subject + matcher->checked_to;
-    matcher->checked_to += (uint32_t)peg_utf8_check(unchecked, end - matcher->checked_to);
-  }
-  return end <= matcher->checked_to;
+  return peg_matcher_check_text(matcher, start, end) >= end;
 }
 
 static bool begin_search(peg_matcher *matcher, const peg_request *request, bool resume) {
   const peg_options *options = &request->grammar->options;
-  if (!resume) {
-    matcher->checked_to = 0;
-    return peg_matcher_begin(matcher, request, options);
-  }
+  if (!resume) return peg_matcher_begin(matcher, request, options);
   if (options->timeout > 0) peg_matcher_set_deadline(matcher, options->timeout);
   return matcher->status == PEG_OK || peg_matcher_begin(matcher, request, options);
 }

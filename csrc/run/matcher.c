@@ -76,6 +76,16 @@ bool peg_matcher_grow_nodes(peg_matcher *matcher) {
   return peg_buffer_reserve(matcher, &matcher->nodes, matcher->nodes.count + 1, sizeof(peg_node));
 }
 
+uint32_t peg_matcher_check_text(peg_matcher *matcher, uint32_t start, uint32_t end) {
+  if (start < matcher->checked_from || start > matcher->checked_to)
+    matcher->checked_from = matcher->checked_to = start;
+  if (matcher->checked_to < end) {
+    const char *unchecked = (const char *)matcher->subject + matcher->checked_to;
+    matcher->checked_to += (uint32_t)peg_utf8_check(unchecked, end - matcher->checked_to);
+  }
+  return matcher->checked_to;
+}
+
 static double cpu_seconds(void) {
   return (double)clock() / CLOCKS_PER_SEC;
 }

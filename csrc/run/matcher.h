@@ -38,7 +38,8 @@ struct peg_matcher {
   uint64_t spent;    // work since the origin, up to the last refuelling
   uint64_t grace;    // work that is free, however little is examined
   uint32_t work_per_byte;
-  double deadline; // in CPU seconds; 0 is none
+  uint32_t checked_from, checked_to; // the text between these is well-formed
+  double deadline;                   // in CPU seconds; 0 is none
   size_t max_memory;
   size_t memory; // in all the buffers
   peg_status status;
@@ -53,7 +54,6 @@ struct peg_matcher {
   uint32_t memo_floor;               // no position before it will be asked for again
   uint32_t effort;                   // calls made that a memo entry would save
   uint32_t rounds;                   // of growth so far
-  uint32_t checked_to; // a search has found the text from its candidate up to here well-formed
   peg_listener *listener;
 
   void *native_stack; // where native code unwinds to
@@ -101,6 +101,7 @@ static inline bool peg_matcher_begin(peg_matcher *matcher, const peg_request *re
   matcher->subject = (const uint8_t *)request->subject.bytes;
   matcher->length = (uint32_t)request->subject.length;
   matcher->origin = matcher->farthest = matcher->memo_floor = (uint32_t)request->start;
+  matcher->checked_from = matcher->checked_to = 0;
   matcher->nodes.count = 0;
   matcher->fuel = PEG_TANK;
   matcher->spent = 0;
@@ -110,6 +111,9 @@ static inline bool peg_matcher_begin(peg_matcher *matcher, const peg_request *re
   matcher->status = request->subject.length > PEG_MAX_SUBJECT ? PEG_OVER_SIZE : PEG_OK;
   return matcher->status == PEG_OK;
 }
+
+// How far the text from `start` is known to be well-formed, after checking it up to `end`.
+uint32_t peg_matcher_check_text(peg_matcher *matcher, uint32_t start, uint32_t end);
 
 // Whether the attempt may go on, as far as time and interruptions go. If not, it sets the status.
 bool peg_matcher_poll(peg_matcher *matcher);

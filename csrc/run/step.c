@@ -1,6 +1,7 @@
 // The table of steps, and those that need no state of their own.
 #include "run/step.h"
 
+#include "run/scan.h"
 #include "text/unicode.h"
 #include "text/utf8.h"
 
@@ -45,6 +46,20 @@ PEG_STEP(at_boundary) {
   bool precedes =
       left > 0 && is_letter(peg_char_at(encoding, matcher->subject + at, left), encoding);
   return passes_if(precedes != follows_letter(matcher, encoding));
+}
+
+// The text is checked ahead in pieces, for many runs at a time.
+PEG_STEP(text) {
+  enum { PIECE = 1024 };
+  const uint8_t *subject = matcher->subject;
+  uint32_t start = matcher->position, end = peg_matcher_check_text(matcher, start, start);
+  if (end == start) {
+    uint32_t wanted = matcher->length - start < PIECE ? matcher->length : start + PIECE;
+    end = peg_matcher_check_text(matcher, start, wanted);
+  }
+  matcher->position =
+      (uint32_t)(peg_scan_run(step->scan, subject + start, subject + end) - subject);
+  return passes_if(matcher->position > start);
 }
 
 PEG_STEP(snapshot) {
