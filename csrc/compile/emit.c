@@ -81,10 +81,14 @@ static peg_instruction test_for(peg_emitter *e, peg_bytes bytes, peg_bytes taken
 void peg_emit_if(peg_emitter *e, peg_bytes bytes, peg_label label) {
   peg_bytes taken = peg_bytes_and(e->flow.next, bytes), left = peg_bytes_minus(e->flow.next, bytes);
   if (peg_bytes_none(taken)) return;
-  if (peg_bytes_none(left))
+  if (peg_bytes_none(left)) {
     peg_emit_jump(e, label);
-  else
-    branch_on(e, test_for(e, bytes, taken, left), label, taken);
+    return;
+  }
+  peg_instruction test = test_for(e, bytes, taken, left);
+  test.slot = e->tests.count;
+  PEG_PUSH(e->arena, e->tests, taken);
+  branch_on(e, test, label, taken);
   e->flow.next = left;
 }
 
@@ -134,21 +138,66 @@ void peg_end_attempt(peg_emitter *e, const peg_attempt *attempt) {
 
 void peg_begin_routine(peg_emitter *e, peg_label entry) {
   e->flow = (peg_flow){PEG_ALL_BYTES, ++e->states};
-  e->slots = e->most_slots = 0;
+  e->slots = e->most_slots = e->tests.count = 0;
   e->enter = e->labels.items[entry].index = e->code.count;
   peg_emit(e, (peg_instruction){.op = PEG_OP_ENTER});
 }
 
-void peg_end_routine(peg_emitter *e) {
-  for (uint32_t i = 0; i < e->undos.count; i++) {
-    const peg_attempt *undo = &e->undos.items[i];
-    peg_instruction restore = {.op = saves_all(undo->effects) ? PEG_OP_RESTORE_ALL : PEG_OP_RESTORE,
-                               .byte = (uint8_t)undo->effects,
-                               .slot = undo->slot,
-                               .label = undo->exit.clean};
-    e->labels.items[undo->exit.dirty].index = e->code.count;
-    PEG_PUSH(e->arena, e->code, restore);
+// The instruction that is sure to come after the one at `at` when one of `next` is ahead, if
+// nothing happens in between that a failure would not undo. Otherwise PEG_NONE.
+static uint32_t certain_successor(const peg_emitter *e, uint32_t at, peg_bytes next) {
+  const peg_instruction *i = &e->code.items[at];
+  uint32_t target = i->label == PEG_NONE ? PEG_NONE : e->labels.items[i->label].index;
+  switch (i->op) {
+  case PEG_OP_ADVANCE: return i->skip == 0 ? at + 1 : PEG_NONE;
+  case PEG_OP_OPEN:
+  case PEG_OP_CLOSE:
+  case PEG_OP_LEAF: return at + 1;
+  case PEG_OP_JUMP: return target;
+  case PEG_OP_UNLESS_TEXT: return peg_bytes_has(next, i->text[0]) ? PEG_NONE : target;
+  case PEG_OP_UNLESS_END: return peg_bytes_has(next, 0) ? PEG_NONE : target;
+  case PEG_OP_IF_BYTE:
+  case PEG_OP_UNLESS_BYTE:
+  case PEG_OP_IF_SET:
+  case PEG_OP_UNLESS_SET:
+    if (peg_bytes_within(next, e->tests.items[i->slot])) return target;
+    return peg_bytes_meet(next, e->tests.items[i->slot]) ? PEG_NONE : at + 1;
+  default: return PEG_NONE;
   }
+}
+
+// Where the code after an undoing is sure to give up, as it is in ("," ~ item)* ~ "]", or else
+// PEG_NONE. A failure can go there at once.
+static uint32_t certain_failure(const peg_emitter *e, const peg_attempt *undo) {
+  enum { MAX_STEPS = 16 };
+  uint32_t at = e->labels.items[undo->exit.clean].index;
+  for (int steps = 0; steps < MAX_STEPS && at != PEG_NONE && !undo->is_read; steps++) {
+    uint8_t op = e->code.items[at].op;
+    if (op == PEG_OP_FAIL || op == PEG_OP_REJECT) return at;
+    // An enclosing attempt goes back further, and restores no less.
+    if (op == PEG_OP_RESTORE || op == PEG_OP_RESTORE_ALL) return at;
+    at = certain_successor(e, at, undo->start.next);
+  }
+  return PEG_NONE;
+}
+
+static void write_undo(peg_emitter *e, const peg_attempt *undo) {
+  uint32_t shortcut = certain_failure(e, undo);
+  e->labels.items[undo->exit.dirty].index = shortcut == PEG_NONE ? e->code.count : shortcut;
+  if (shortcut != PEG_NONE) {
+    e->code.items[undo->save].op = PEG_OP_ADVANCE;
+    return;
+  }
+  peg_instruction restore = {.op = saves_all(undo->effects) ? PEG_OP_RESTORE_ALL : PEG_OP_RESTORE,
+                             .byte = (uint8_t)undo->effects,
+                             .slot = undo->slot,
+                             .label = undo->exit.clean};
+  PEG_PUSH(e->arena, e->code, restore);
+}
+
+// An attempt ends after those inside it, so going backwards settles the outer ones first.
+void peg_end_routine(peg_emitter *e) {
+  for (uint32_t i = e->undos.count; i-- > 0;) write_undo(e, &e->undos.items[i]);
   e->undos.count = 0;
   e->code.items[e->enter].slot = e->most_slots;
   if (e->most_slots > e->frame_slots) e->frame_slots = e->most_slots;

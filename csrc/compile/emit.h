@@ -29,6 +29,7 @@ typedef struct {
   uint32_t save; // the index of the instruction that saves
   uint32_t slot;
   unsigned effects;
+  bool is_read; // something besides the undoing reads what was saved
 } peg_attempt;
 
 typedef struct {
@@ -43,6 +44,7 @@ typedef struct {
   peg_code code;
   PEG_LIST(peg_label_info) labels;
   PEG_LIST(peg_attempt) undos; // to be written after the routine, out of the way
+  PEG_LIST(peg_bytes) tests;   // where each test of a byte jumps, by the `slot` that it is given
   peg_pool pool;
   peg_flow flow;
   uint32_t states;

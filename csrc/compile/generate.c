@@ -241,6 +241,7 @@ static void generate_round(generator *g, const peg_ir *round, peg_label done) {
                                ? step(PEG_STEP_PROGRESSED, attempt.slot, 0)
                                : op(PEG_OP_UNLESS_MOVED, attempt.slot, 0);
     peg_emit_branch(e, test, attempt.exit.dirty);
+    attempt.is_read = true;
   }
   peg_end_attempt(e, &attempt);
   if (g->unit->variant.ticking) peg_emit(e, op(PEG_OP_TICK, 0, 0));

@@ -8,6 +8,8 @@ enum {
   CROWD = 400,         // routines, where the copies would add up
   LARGE = 400,         // one of this size is inlined in its only caller
   DEEP = 32,
+  TINY = 6,
+  MANY_USES = 4,
 };
 
 static bool is_worth_inlining(const peg_unit *unit, const peg_routine *routine) {
@@ -15,6 +17,25 @@ static bool is_worth_inlining(const peg_unit *unit, const peg_routine *routine) 
   uint32_t small = unit->routines.count > CROWD ? SMALL_IN_CROWD : SMALL;
   const peg_facts *facts = routine->body->facts;
   return facts->depth <= DEEP && facts->size <= (routine->uses == 1 ? LARGE : small);
+}
+
+// A much-used routine that ends in a large loop, as blanks with comments do, keeps just the guard
+// of that loop. It is then small enough to inline, and seldom makes the call that is left.
+static const peg_ir *without_large_loop(peg_unit *unit, const peg_routine *routine) {
+  const peg_ir *body = routine->body;
+  if (routine->uses < MANY_USES || body->kind != PEG_IR_SEQUENCE) return body;
+  const peg_ir *loop = body->parts[body->count - 1];
+  if (loop->kind != PEG_IR_STAR || loop->facts->size <= TINY) return body;
+  if (body->facts->size - loop->facts->size > TINY) return body;
+  peg_routine *round = PEG_NEW(unit->arena, peg_routine, 1);
+  *round = (peg_routine){.body = loop->parts[0],
+                         .facts = *loop->parts[0]->facts,
+                         .cycle = routine->cycle,
+                         .seed = PEG_NONE};
+  const peg_ir *call = peg_ir_terminal(unit, (peg_ir){.kind = PEG_IR_CALL, .routine = round});
+  peg_ir *shorter = peg_ir_new(unit, PEG_IR_SEQUENCE, body->parts, body->count);
+  shorter->parts[body->count - 1] = peg_facts_attach(unit, peg_ir_wrap(unit, PEG_IR_STAR, call));
+  return peg_facts_attach(unit, shorter);
 }
 
 static const peg_ir *with_facts(peg_unit *unit, const peg_ir *ir, const peg_ir **parts) {
@@ -74,6 +95,7 @@ void peg_optimise(peg_unit *unit) {
   for (uint32_t i = 0; i < count; i++) {
     peg_routine *routine = routines[found.order[i]];
     routine->body = rebuild(unit, routine->body);
+    routine->body = without_large_loop(unit, routine);
     routine->optimised = true;
     update_facts(unit, routine);
   }
