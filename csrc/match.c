@@ -9,6 +9,13 @@ static bool is_context_free(const peg_grammar *grammar) {
 }
 
 bool peg_grammar_check_entry(peg_grammar *grammar, uint32_t rule, peg_error *error) {
+  const peg_rule *entry = &peg_grammar_model(grammar)->rules[rule];
+  if (entry->origin == PEG_RULE_INSTANCE) {
+    *error =
+        (peg_error){PEG_BAD_GRAMMAR, entry->place,
+                    "a match cannot start from this rule without arguments for its parameters"};
+    return false;
+  }
   return !is_context_free(grammar) || peg_general_check_entry(grammar, rule, error);
 }
 

@@ -187,6 +187,19 @@ describe("Pegged", function()
       assert.equal("S", g.start)
     end)
 
+    it("must be given arguments, whether or not the grammar calls their rule", function()
+      local g = compile "S <- F('a')\nF(X) <- X\nUnused(X) <- X"
+      for _, rule in ipairs({ "F", "Unused" }) do
+        assert.matches("without arguments", support.raised(g.match, g, "a", rule).message)
+      end
+      assert.is_nil(g:match("a"):first "Unused")
+    end)
+
+    it("are not for a whole grammar", function()
+      local err = support.raised(peg.compile, "G(X):\nS <- X", { notation = "pegged" })
+      assert.matches("a grammar cannot have parameters", err.message)
+    end)
+
     it("may not expand without end, or exponentially", function()
       local doubling = { "S <- F0('a')", "F40(X) <- X" }
       for i = 0, 39 do

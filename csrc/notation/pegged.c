@@ -19,9 +19,9 @@ typedef struct {
   peg_map names;             // to the latest definition with each name
   uint32_t *namesake;        // for each definition, the one before it with its name, or PEG_NONE
   bool *hidden;              // for each definition, whether a later one has taken its place
-  bool *remarked;
-  uint32_t spacing;     // the definition that `<` inserts
-  bool spacing_settles; // a second call of it in a row matches nothing
+  bool *has_rule;            // for each definition, whether the model has a rule for it yet
+  uint32_t spacing;          // the definition that `<` inserts
+  bool spacing_settles;      // a second call of it in a row matches nothing
   peg_map argument_ids, instance_rules;
   peg_terms arguments; // by id, less one
   PEG_LIST(instance) instances;
@@ -109,7 +109,7 @@ static void resolve_definitions(reader *r) {
   uint32_t count = r->grammar.definitions.count;
   r->namesake = PEG_NEW(r->b->scratch, uint32_t, count);
   r->hidden = PEG_NEW(r->b->scratch, bool, count);
-  r->remarked = PEG_NEW(r->b->scratch, bool, count);
+  r->has_rule = PEG_NEW(r->b->scratch, bool, count);
   for (uint32_t i = 0; i < count; i++) {
     if (definition_at(r, i)->name.bytes) enter_definition(r, i);
   }
@@ -210,11 +210,11 @@ static uint32_t add_rule(reader *r, uint32_t index, peg_origin origin, bool sile
                                                                      .place = definition->place,
                                                                      .origin = origin,
                                                                      .silent = silent});
-  for (uint32_t i = 0; i < definition->actions.count && !r->remarked[index]; i++) {
+  for (uint32_t i = 0; i < definition->actions.count && !r->has_rule[index]; i++) {
     peg_build_remark(r->b, definition->actions.items[i],
                      PEG_STRING("this action is D code and is ignored; use m:eval instead"));
   }
-  r->remarked[index] = true;
+  r->has_rule[index] = true;
   return rule;
 }
 
@@ -401,6 +401,16 @@ static void lower_instances(reader *r) {
   }
 }
 
+// A rule with parameters that nothing calls is still one that the grammar's users may name.
+static void add_uncalled(reader *r) {
+  for (uint32_t i = r->predefined_count; i < r->grammar.definitions.count; i++) {
+    if (r->hidden[i] || r->has_rule[i]) continue;
+    peg_place place = definition_at(r, i)->place;
+    uint32_t rule = add_rule(r, i, PEG_RULE_INSTANCE, false);
+    peg_build_body(r->b, rule, peg_build_terminal(r->b, PEG_EXPR_FAIL, place, PEG_STRING("fail")));
+  }
+}
+
 void peg_read_pegged(peg_builder *b) {
   reader r = {b, {.builder = b}, .expanding = PEG_NONE};
   peg_pegged_predefine(&r.grammar);
@@ -415,4 +425,5 @@ void peg_read_pegged(peg_builder *b) {
                "every rule has parameters, so there is none to start from");
   }
   lower_instances(&r);
+  add_uncalled(&r);
 }

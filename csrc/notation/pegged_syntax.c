@@ -86,17 +86,22 @@ static peg_term *shown(parser *p, peg_place place, peg_term *term) {
 
 // ---- Looking ahead -----------------------------------------------------------------------------
 
+// Passes over a name, with any plain names in parentheses after it. Returns false, and stops there,
+// at anything else within those.
+static bool skip_head(peg_scanner *s) {
+  if (peg_scan_name(s).length == 0) return false;
+  if (!take(s, "(")) return true;
+  do {
+    if (peg_scan_name(s).length == 0) return false;
+    skip(s);
+  } while (take(s, ","));
+  return peg_scan_take(s, ")");
+}
+
 // No expression holds a `<`, or an `=` outside its terminals.
 static bool at_definition(peg_scanner s) {
-  if (peg_scan_name(&s).length == 0) return false;
-  if (take(&s, "(")) {
-    do {
-      if (peg_scan_name(&s).length == 0) return false;
-      skip(&s);
-      if (peg_scan_sees(&s, "=")) return true;
-    } while (take(&s, ","));
-    if (!peg_scan_take(&s, ")")) return false;
-  }
+  if (!peg_is_name_start(peg_scan_peek(&s))) return false;
+  if (!skip_head(&s)) return peg_scan_sees(&s, "=");
   skip(&s);
   return peg_scan_sees(&s, "<");
 }
@@ -377,11 +382,15 @@ static void parse_bare_expression(parser *p, peg_string name) {
 // `A :B` is an expression, so a colon that stands apart from the name must have rules after it.
 static bool parse_header(parser *p) {
   peg_scanner s = p->s;
-  peg_string name = peg_scan_name(&s);
+  if (!skip_head(&s)) return false;
   bool attached = peg_scan_sees(&s, ":");
   skip(&s);
-  if (name.length == 0 || !take(&s, ":")) return false;
-  if (!attached && !peg_scan_done(&s) && !at_definition(s)) return false;
+  if (!take(&s, ":") || !(attached || peg_scan_done(&s) || at_definition(s))) return false;
+  peg_string name = peg_scan_name(&p->s);
+  if (peg_scan_sees(&p->s, "(")) {
+    PEG_REJECT(p->b, peg_scan_place(&p->s),
+               "a grammar cannot have parameters, though its rules can");
+  }
   if (!p->grammar->name.bytes) p->grammar->name = name;
   p->s = s;
   return true;

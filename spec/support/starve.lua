@@ -84,6 +84,17 @@ function starve.tasks.apply(compile)
   return #g:apply("(1)x").remainder .. " " .. must(g:match({ 40, 49, 41, true })).stop
 end
 
+local LONG_ARRAY = { ("(1 2)"):rep(40):byte(1, -1) }
+
+function starve.tasks.array(compile)
+  local g = compile()
+  local pair = peg.compile({ kind = "terminal", value = { 1, key = { "deep" } } })
+  local found = must(pair:parse({ { 2 } })).found
+  return must(g:scan(LONG_ARRAY, nil, 6))
+    .. found
+    .. #pair:apply({ { 1, key = { "deep" } }, 2 }).remainder
+end
+
 local function is_lack_of_memory(err)
   if peg.type(err) == "error" then return err.kind == "limit" end
   return type(err) == "string" and err:find "not enough memory" ~= nil
