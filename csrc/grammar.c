@@ -1,6 +1,8 @@
 // Grammars: reading one from its sources, looking into it, and freeing it.
 #include "grammar.h"
 
+#include <stdio.h>
+
 #include "array/alphabet.h"
 #include "general/general.h"
 #include "notation/notation.h"
@@ -123,16 +125,31 @@ static void read_grammar(void *data) {
   peg_builder_finish(&builder, &grammar->rule_names);
 }
 
-// ABNF is never told from the text, so its users are the likeliest to meet another reader.
-static void hint_at_abnf(const peg_model *model, peg_error *error) {
+static bool is_path_of_grammar(peg_string text) {
+  static const char *const endings[] = {".peg", ".pest", ".pegged", ".json", ".abnf"};
+  const char *ending = strrchr(text.bytes, '.');
+  if (!ending || strpbrk(text.bytes, " \n'\"")) return false;
+  for (size_t i = 0; i < PEG_COUNT_OF(endings); i++)
+    if (strcmp(ending, endings[i]) == 0) return true;
+  return false;
+}
+
+// What a text that was refused may be instead of a grammar in that notation, or NULL.
+static const char *hint_about(const peg_model *model) {
+  peg_string text = model->sources[0].text;
+  if (is_path_of_grammar(text)) return "this looks like a path: peg.load reads a file";
+  if (model->notation == PEG_NOTATION_ABNF) return NULL;
+  return peg_resemblance_to_abnf(text) == PEG_UNLIKE ? NULL : ABNF_HINT;
+}
+
+static void add_hint(const peg_model *model, peg_error *error) {
   if (error->status != PEG_BAD_GRAMMAR || error->place.offset == PEG_NONE ||
-      model->notation == PEG_NOTATION_ABNF || model->source_count != 1 ||
-      peg_resemblance_to_abnf(model->sources[0].text) == PEG_UNLIKE)
+      model->source_count != 1)
     return;
-  static const char hint[] = " (" ABNF_HINT ")";
-  size_t length = strlen(error->message);
-  if (length + sizeof hint <= sizeof error->message)
-    memcpy(error->message + length, hint, sizeof hint);
+  const char *hint = hint_about(model);
+  size_t length = strlen(error->message), room = sizeof error->message - length;
+  if (hint && strlen(hint) + sizeof " ()" <= room)
+    snprintf(error->message + length, room, " (%s)", hint);
 }
 
 static peg_grammar *make_grammar(const peg_allocator *allocator, reading r, peg_error *error) {
@@ -148,7 +165,7 @@ static peg_grammar *make_grammar(const peg_allocator *allocator, reading r, peg_
   bool read = peg_try(&grammar->trap, error, read_grammar, &r);
   peg_arena_free(&r.scratch);
   if (read) return grammar;
-  hint_at_abnf(&grammar->model, error);
+  add_hint(&grammar->model, error);
   peg_grammar_free(grammar);
   return NULL;
 }

@@ -23,7 +23,7 @@ describe("the notation", function()
       "S = _{2}  _ = 'a'",
       "S = !'a' .",
     })
-    all_are("pegged", { "G:\n  S <- 'a'", "# note\nG : S < 'a'" })
+    all_are("pegged", { "G:\n  S <- 'a'", "# note\nG : S < 'a'", "S <- A  A <~ 'a'" })
     all_are("crlf", {
       ' {"kind": "grammar", "rules": {"S": {"kind": "anything"}}}',
       { kind = "grammar", rules = { S = { kind = "anything" } } },
@@ -61,6 +61,8 @@ describe("the notation", function()
     cases.refuses('# note\ns = { "a" }', "1:1", "pest's notation")
     cases.refuses("S = 'a' | 'b'", "1:9", "Ford's notation")
     cases.refuses("S <- 'a' ~ 'b'", "1:10", "Ford's")
+    cases.refuses("S <- S < 'a' >", "1:8", "a capture")
+    cases.refuses("grammars/json.pest", "1:1", "peg.load reads a file")
     cases.refuses("S ::= 'a'", "1:3", "Ford's notation")
     cases.refuses("'a'..'z' [0-9]", "1:10", "pest's notation")
     cases.refuses("{ var n = 0 }\nS = 'a'", "1:1", "an action block")

@@ -28,10 +28,10 @@ describe("Ford's notation", function()
   end)
 
   describe("terminals", function()
-    it(
-      "has literals in either quote",
-      function() takes([[S <- 'a"' "'#"]], { [ [[a"'#]] ] = [[a"'#]], a = false }) end
-    )
+    it("has literals in either quote", function()
+      local source = [[S <- 'a"' "'#"]]
+      takes(source, { [ [[a"'#]] ] = [[a"'#]], a = false })
+    end)
 
     it("has escapes, which are scalars", function()
       local text = "\n\r\t\f\v'\"[]\\-^"
@@ -54,17 +54,15 @@ describe("Ford's notation", function()
       takes("S <- [^a]i", { a = false, A = false, b = "b" })
     end)
 
-    it(
-      "takes an i that stands apart, or begins a name, for a call",
-      function() takes("S <- 'a' i 'a'id  i <- '1'  id <- '2'", { a1a2 = "a1a2", A1a2 = false }) end
-    )
+    it("takes an i that stands apart, or begins a name, for a call", function()
+      local source = "S <- 'a' i 'a'id  i <- '1'  id <- '2'"
+      takes(source, { a1a2 = "a1a2", A1a2 = false })
+    end)
 
-    it(
-      "has several ways to match empty",
-      function()
-        takes("S <- ε '' () E ('a' /) 'b'{0} .  E <-", { b = "b", ab = "ab", [""] = false })
-      end
-    )
+    it("has several ways to match empty", function()
+      local source = "S <- ε '' () E ('a' /) 'b'{0} .  E <-"
+      takes(source, { b = "b", ab = "ab", [""] = false })
+    end)
 
     it("reads escapes as bytes in the encoding of bytes", function()
       cases.takes([[S <- '\351é' [\x80-\377] .]], { ["\xe9é\xffé"] = "\xe9é\xff\xc3" }, BYTES)
@@ -95,6 +93,8 @@ describe("Ford's notation", function()
       refuses("S <- ('a'\nA <- 'a'", "2:1", '")" to close the "(" on line 1')
       refuses("S <- 'a')", "1:9", 'found ")"')
       refuses("S <- [a-", "1:6", "never closed")
+      refuses("S <- [a-z\nA <- [0-9]", "1:6", "not closed with")
+      refuses("S <- größe", "1:8", "a name holds only ASCII")
       refuses("S <- 'a", "1:6", "never closed")
     end)
 

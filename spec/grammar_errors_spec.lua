@@ -41,26 +41,15 @@ describe("a grammar error", function()
       assert.equal('undefined rule "value"', message_of "Object <- value")
     end)
 
-    it(
-      "cuts a long name short",
-      function()
-        assert.equal(
-          ('undefined rule "%s..."'):format(("x"):rep(80)),
-          message_of("A <- " .. ("x"):rep(999))
-        )
-      end
-    )
+    it("cuts a long name short", function()
+      local message = message_of("A <- " .. ("x"):rep(999))
+      assert.equal(('undefined rule "%s..."'):format(("x"):rep(80)), message)
+    end)
 
-    it(
-      "lies at the second of two definitions, and names the first",
-      function()
-        refuses(
-          "S <- A\r\nA <- 'a'\rB <- 'b'\nA <- 'c'",
-          "4:1",
-          '"A" is already defined, on line 2'
-        )
-      end
-    )
+    it("lies at the second of two definitions, and names the first", function()
+      local source = "S <- A\r\nA <- 'a'\rB <- 'b'\nA <- 'c'"
+      refuses(source, "4:1", '"A" is already defined, on line 2')
+    end)
 
     it("refuses a text without rules", function()
       for _, source in ipairs({ "", " \n", "# note", "// note", "/* note */" }) do

@@ -19,12 +19,10 @@ describe("pest's notation", function()
       takes('s = { "a\nb" }', { ["a\nb"] = "a\nb" })
     end)
 
-    it(
-      "folds only ASCII under ^",
-      function()
-        takes([[s = { ^"ké" }]], { ["Ké"] = "Ké", ["kÉ"] = false, ["\u{212A}é"] = false })
-      end
-    )
+    it("folds only ASCII under ^", function()
+      local source = [[s = { ^"ké" }]]
+      takes(source, { ["Ké"] = "Ké", ["kÉ"] = false, ["\u{212A}é"] = false })
+    end)
 
     it("has ranges, and a reversed one never matches", function()
       takes([[s = { 'b' .. 'é'+ }]], { ["bzéê"] = "bzé", a = false })
@@ -101,10 +99,10 @@ describe("pest's notation", function()
       takes([[s = { &"a" ~ !"ab" ~ !!ANY ~ ANY }]], { ac = "a", ab = false, b = false })
     end)
 
-    it(
-      "allows a leading |",
-      function() takes([[s = { | "a" | (| "b") }]], { a = "a", b = "b", [""] = false }) end
-    )
+    it("allows a leading |", function()
+      local source = [[s = { | "a" | (| "b") }]]
+      takes(source, { a = "a", b = "b", [""] = false })
+    end)
 
     it("counts", function()
       takes([[s = { "a"{2} }]], { a = false, aaa = "aa" })
@@ -154,10 +152,10 @@ describe("pest's notation", function()
       after_abc("PEEK[0..4]", false)
     end)
 
-    it(
-      "ends a loop whose round turns out empty",
-      function() takes([[s = { PUSH("") ~ PEEK* ~ "a" }]], { a = "a" }) end
-    )
+    it("ends a loop whose round turns out empty", function()
+      local source = [[s = { PUSH("") ~ PEEK* ~ "a" }]]
+      takes(source, { a = "a" })
+    end)
   end)
 
   describe("implicit whitespace", function()
@@ -193,6 +191,8 @@ describe("pest's notation", function()
       refuses("a = { }", "1:7", 'expected an expression, found "}"')
       refuses('a = { "a" ~ }', "1:13", "expected an expression")
       refuses('a = { "a" | }', "1:13", "expected an expression")
+      refuses('a = { b ~\nb = { "b" }', "2:1", "expected an expression")
+      refuses('a-b = { "a" }', "1:2", "a name holds only")
       refuses('a = _@{ "a" }', "1:6", "only one of the modifiers")
       refuses('a = { "a" } }', "1:13", "expected the name of a rule")
       refuses('1a = { "a" }', "1:1", "expected the name of a rule")

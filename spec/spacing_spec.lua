@@ -19,21 +19,19 @@ describe("the option spacing", function()
     takes("'a' 'b' 'c' 'b' 'a' 'a'", { ["a b cb  a a"] = "a b cb  a a", ["a_b"] = false })
   end)
 
-  it(
-    "skips only ASCII in the encoding of bytes",
-    function()
-      cases.takes(
-        "'a' 'b'",
-        { ["a\x85b"] = false, ["a b"] = "a b" },
-        { spacing = true, encoding = "bytes" }
-      )
-    end
-  )
+  it("skips only ASCII in the encoding of bytes", function()
+    local source = "'a' 'b'"
+    cases.takes(
+      source,
+      { ["a\x85b"] = false, ["a b"] = "a b" },
+      { spacing = true, encoding = "bytes" }
+    )
+  end)
 
-  it(
-    "skips nothing before or after a sequence, or within a literal",
-    function() takes("'ab' 'c'", { [" abc"] = false, ["abc "] = "abc", ["a bc"] = false }) end
-  )
+  it("skips nothing before or after a sequence, or within a literal", function()
+    local source = "'ab' 'c'"
+    takes(source, { [" abc"] = false, ["abc "] = "abc", ["a bc"] = false })
+  end)
 
   it("leaves terminals as they are", function()
     takes([[" "]], { ["  "] = " ", [""] = false })

@@ -32,12 +32,13 @@ static bool sees_pest_head(peg_scanner ahead) {
   return !peg_is_digit(peg_scan_peek(&ahead)) && !peg_scan_sees(&ahead, ",");
 }
 
-// ---- The tokens of pest's notation and of Ford's -----------------------------------------------
+// ---- Telltale tokens ---------------------------------------------------------------------------
 
 typedef struct {
   uint32_t pest, ford; // tokens that only that notation has
   bool surely_pest;    // a range or the stack, which Ford's reader could misread
   bool has_pest_head, has_tilde, has_name;
+  bool has_pegged_arrow, has_capture; // `Name <~` and the like; the end of another tool's `< e >`
   bool after_operand;
 } marks;
 
@@ -52,6 +53,7 @@ static void note_name(peg_scanner *s, marks *m) {
   peg_scan_blanks(s, FORD_COMMENTS);
   m->surely_pest |= peg_stack_kind(name) != PEG_EXPR_CALL;
   m->has_pest_head |= sees_pest_head(*s);
+  m->has_pegged_arrow |= peg_scan_sees(s, "<") && !peg_scan_sees(s, "<-");
   m->has_name = true;
   note_operand(m);
 }
@@ -69,6 +71,7 @@ static void note_single_quotes(peg_scanner *s, marks *m) {
 
 static void note_operator(peg_scanner *s, marks *m) {
   m->has_tilde |= peg_scan_sees(s, "~");
+  m->has_capture |= peg_scan_sees(s, ">");
   m->pest += peg_scan_sees_any(s, "~|^");
   m->ford += peg_scan_sees_any(s, "/.") || peg_scan_sees(s, "ε");
   m->ford += m->after_operand && peg_scan_sees_any(s, "(&!");
@@ -116,11 +119,17 @@ static void skip_qualifiers(peg_scanner *s) {
   peg_scan_blanks(s, ANY_COMMENTS);
 }
 
+// A grammar in Pegged's notation may lack its header, and then shows itself by its other arrows.
+static peg_notation notation_of_arrows(peg_scanner s) {
+  marks m = find_marks(s);
+  return m.has_pegged_arrow && !m.has_capture ? PEG_NOTATION_PEGGED : PEG_NOTATION_FORD;
+}
+
 // What the token after the first name shows, or PEG_NOTATION_DETECT.
 static peg_notation notation_of_head(peg_scanner s) {
   skip_qualifiers(&s);
-  if (peg_scan_sees(&s, "<-") || peg_scan_sees(&s, "←") || peg_scan_sees(&s, ":=") ||
-      peg_scan_sees(&s, "::="))
+  if (peg_scan_sees(&s, "<-")) return notation_of_arrows(s);
+  if (peg_scan_sees(&s, "←") || peg_scan_sees(&s, ":=") || peg_scan_sees(&s, "::="))
     return PEG_NOTATION_FORD;
   if (peg_scan_sees_any(&s, ":<")) return PEG_NOTATION_PEGGED;
   if (sees_pest_head(s)) return PEG_NOTATION_PEST;

@@ -113,15 +113,20 @@ static peg_written_char read_member(peg_scanner *s, peg_place bracket) {
   return peg_scan_written_char(s, read_escape);
 }
 
-static peg_range read_range(peg_scanner *s, peg_place bracket) {
+// A class that lacks its "]" runs on into the next rule, whose arrow then looks like a range.
+static noreturn void reject_reversed(const peg_scanner *s, peg_place bracket, peg_place range) {
   peg_builder *b = s->builder;
+  if (peg_line_of(b->model, range) != peg_line_of(b->model, bracket))
+    peg_scan_reject(s, bracket, "this class is not closed with \"]\" on its line");
+  PEG_REJECT(b, range, "the range %s is reversed; write its ends in order, or \"\\-\" for a hyphen",
+             peg_show(b, peg_scan_written(s, range)));
+}
+
+static peg_range read_range(peg_scanner *s, peg_place bracket) {
   peg_written_char first = read_member(s, bracket), last = first;
   if (!peg_scan_sees(s, "-]") && peg_scan_take(s, "-")) last = read_member(s, bracket);
-  if (first.code > last.code)
-    PEG_REJECT(b, first.place,
-               "the range %s is reversed; write its ends in order, or \"\\-\" for a hyphen",
-               peg_show(b, peg_scan_written(s, first.place)));
-  return peg_range_between(b, first, last);
+  if (first.code > last.code) reject_reversed(s, bracket, first.place);
+  return peg_range_between(s->builder, first, last);
 }
 
 static peg_expr *read_class(peg_scanner *s) {

@@ -211,7 +211,7 @@ static peg_expr *read_primary(peg_scanner *s) {
   if (peg_scan_sees(s, "(")) return read_group(s);
   if (peg_scan_sees_any(s, "\"^")) return read_literal(s);
   if (peg_scan_sees(s, "'")) return read_range(s);
-  if (peg_is_name_start(peg_scan_peek(s))) return read_named(s);
+  if (peg_is_name_start(peg_scan_peek(s)) && !sees_definition(*s)) return read_named(s);
   expected(s, "an expression");
 }
 

@@ -4,6 +4,7 @@
 #include <utf8proc.h>
 
 #include "text/ascii.h"
+#include "text/unicode.h"
 #include "text/utf8.h"
 
 enum { LONGEST_JOINED = 200, MOST_BRACED_DIGITS = 6 };
@@ -333,7 +334,18 @@ void peg_scan_close(peg_scanner *s, const char *token, peg_place opening) {
   peg_scan_expected(s, what.bytes);
 }
 
+// Whether the name that has just ended was meant to go on.
+static bool sees_more_of_name(peg_scanner ahead) {
+  if (ahead.at == 0 || peg_scan_done(&ahead) || !peg_is_name_part(ahead.text[ahead.at - 1]))
+    return false;
+  if (peg_scan_take(&ahead, "-")) return peg_is_name_part(peg_scan_peek(&ahead));
+  uint32_t code = peg_scan_char(&ahead);
+  return code > 0x7F && peg_unicode_is_letter(code);
+}
+
 void peg_scan_refuse_slips(const peg_scanner *s, const peg_slip *slips, size_t count) {
+  if (sees_more_of_name(*s))
+    peg_scan_reject(s, peg_scan_place(s), "a name holds only ASCII letters, digits and \"_\"");
   for (size_t i = 0; i < count; i++)
     if (peg_scan_sees(s, slips[i].token)) peg_scan_reject(s, peg_scan_place(s), slips[i].advice);
 }

@@ -136,7 +136,8 @@ typedef struct {
   const char *token, *advice;
 } peg_slip;
 
-// Raises with the advice of the first slip whose token comes next, if there is one.
+// Raises with the advice of the first slip whose token comes next, if there is one. It also refuses
+// a hyphen or a letter outside ASCII in a name.
 void peg_scan_refuse_slips(const peg_scanner *s, const peg_slip *slips, size_t count);
 
 #endif
