@@ -9,6 +9,11 @@
 // Among the labels of the nodes that a stride opens, this closes one.
 #define CLOSE PEG_NONE
 
+enum {
+  BOX_OPEN = 1,      // it has begun and not ended
+  BOX_EXHAUSTED = 2, // it had no way to consume but through a box that was open
+};
+
 // A box that the derivation is inside. `contexts` is the record of those contexts of the backward
 // pass that agree with all the boxes around it, or 0 if the box can only be empty.
 typedef struct {
@@ -156,8 +161,8 @@ static const peg_mark *mark_of(const walk *w, uint32_t point) {
   return w->output == PEG_OUTPUT_TREE ? &marked->node : &marked->value;
 }
 
-// Whether the box has begun at this position, with these contexts, and not ended.
-static uint32_t *open_flag(peg_machine *machine, uint32_t box, uint32_t contexts) {
+// What has become of the box with these contexts at this position: a sum of the flags, or 0.
+static uint32_t *box_flags(peg_machine *machine, uint32_t box, uint32_t contexts) {
   uint32_t key[] = {box, contexts};
   uint32_t id = peg_table_intern(&machine->store, &machine->open_boxes, PEG_FLAGGED, key, 2);
   return peg_record_value(&machine->open_boxes, id);
@@ -166,7 +171,7 @@ static uint32_t *open_flag(peg_machine *machine, uint32_t box, uint32_t contexts
 static void flip_open_flag(peg_machine *machine, const step *taken) {
   const peg_point *point = peg_machine_point(machine, taken->point);
   bool at_edge = point->next[PEG_FORWARD].count == 0 || point->next[PEG_BACKWARD].count == 0;
-  if (taken->opener != 0 && at_edge) *open_flag(machine, point->box, taken->frame.contexts) ^= 1;
+  if (taken->opener != 0 && at_edge) *box_flags(machine, point->box, taken->frame.contexts) ^= BOX_OPEN;
 }
 
 static void take_step(walk *w, step next, uint32_t point) {
@@ -197,11 +202,11 @@ static void begin_box(walk *w, const step *from, uint32_t call) {
                          callee_contexts(machine, from, call, from->count), from->frame_id},
                .opener = (uint32_t)machine->path.count,
                .may_be_empty = leads_on_if_empty(machine, from, call)};
-  if (next.frame.contexts != 0 && *open_flag(machine, callee, next.frame.contexts))
+  if (next.frame.contexts != 0 && *box_flags(machine, callee, next.frame.contexts))
     next.frame.contexts = 0;
   if (next.frame.contexts != 0)
     next.frame_id = intern_frame(machine, next.frame);
-  else if (!next.may_be_empty || *open_flag(machine, callee, 0))
+  else if (!next.may_be_empty || *box_flags(machine, callee, 0))
     return;
   take_step(w, next, machine->network.boxes.items[callee].side[PEG_FORWARD].start);
 }
@@ -222,6 +227,18 @@ static void end_box(walk *w, const step *from) {
   take_step(w, caller, from->frame.call);
 }
 
+// One way for a box to be empty is as good as another, so a box that can only be is left whole.
+static void step_back(peg_machine *machine, const step *from, bool at_exit) {
+  if (at_exit && from->frame.contexts == 0) {
+    machine->path.count = from->opener;
+    return;
+  }
+  flip_open_flag(machine, from);
+  if (--machine->path.count == from->opener && from->frame.contexts != 0)
+    *box_flags(machine, peg_machine_point(machine, from->point)->box, from->frame.contexts) |=
+        BOX_EXHAUSTED;
+}
+
 static void try_next(walk *w) {
   peg_machine *machine = w->machine;
   step from = *last_step(machine);
@@ -230,8 +247,7 @@ static void try_next(walk *w) {
   if (next.count == 0 && from.tried == 0) {
     end_box(w, &from);
   } else if (from.tried >= next.count) {
-    flip_open_flag(machine, &from);
-    machine->path.count--;
+    step_back(machine, &from, next.count == 0);
   } else if (peg_machine_point(machine, next.items[from.tried])->kind == PEG_POINT_CALL) {
     begin_box(w, &from, next.items[from.tried]);
   } else if (from.count >= peg_box_of(&machine->network, from.point)->min &&

@@ -157,13 +157,16 @@ static peg_expr *read_prefixed(reader *r, peg_place place) {
 
 // RFCs wrap long prose, so it may go on to a continuation line.
 static peg_expr *read_prose(reader *r, peg_place place) {
+  peg_bytes written = {0};
+  PEG_PUSH(r->b->arena, written, '<');
   while (!peg_scan_take(&r->s, ">")) {
-    if (!peg_scan_done(&r->s) && !peg_scan_sees_any(&r->s, "\r\n"))
-      r->s.at++;
-    else if (!more(r))
-      PEG_REJECT(r->b, place, "this prose has no closing \">\"");
+    bool wraps = peg_scan_done(&r->s) || peg_scan_sees_any(&r->s, "\r\n");
+    if (wraps && !more(r)) PEG_REJECT(r->b, place, "this prose has no closing \">\"");
+    PEG_PUSH(r->b->arena, written, wraps ? ' ' : r->s.text[r->s.at++]);
   }
-  return peg_build_terminal(r->b, PEG_EXPR_PROSE, place, peg_scan_written(&r->s, place));
+  PEG_PUSH(r->b->arena, written, '>');
+  return peg_build_terminal(r->b, PEG_EXPR_PROSE, place,
+                            (peg_string){written.items, written.count});
 }
 
 // ---- Expressions -------------------------------------------------------------------------------

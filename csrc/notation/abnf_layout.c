@@ -58,7 +58,8 @@ uint32_t peg_abnf_skip(peg_scanner *s) {
 // No element holds an equals sign, so this starts a rule however it is indented.
 static bool sees_rule(peg_scanner s) {
   if (peg_abnf_name(&s).length == 0) return false;
-  return peg_abnf_skip(&s) == PEG_NONE && peg_scan_sees(&s, "=");
+  peg_abnf_skip(&s);
+  return peg_scan_sees(&s, "=");
 }
 
 bool peg_abnf_continues(peg_scanner *s, uint32_t indentation) {
