@@ -51,6 +51,17 @@ describe("a mismatch", function()
     function() assert.equal([[expected end of input, found "b"]], failure("'a'", "ab").message) end
   )
 
+  it(
+    "does not name a token twice",
+    function() assert.equal('expected word, found "1"', failure("word <- [a-z]+", "1").message) end
+  )
+
+  it("keeps its message on one line", function()
+    local err = failure('a = { "<" ~ (&("x"\n | "y") ~ ANY | "raw\n\27") }', "<?")
+    assert.equal(2, #err.expected)
+    assert.is_nil(err.message:find "%c")
+  end)
+
   it("lists only so many expectations in its message", function()
     local words = {}
     for i = 1, 100 do

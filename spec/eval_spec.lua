@@ -85,6 +85,13 @@ describe("eval", function()
     assert.same({ 1, 2, 3 }, step(3))
   end)
 
+  it("takes inherited actions, and callable tables for functions", function()
+    local shout = setmetatable({}, { __call = function(_, text) return text:upper() end })
+    local own = setmetatable({ word = as.text(shout) }, { __index = PLAIN })
+    assert.same({ "A", { B = "C" } }, eval("[a {b c}]", own))
+    assert.same({ "x" }, { eval("a", { word = spy.new(function() return "x" end) }) })
+  end)
+
   it("refuses unknown rules and things that are no actions", function()
     assert.matches('no rule "wrod"; did you mean "word"', raised(eval, "a", { wrod = print }))
     assert.matches("rule name expected, got number", raised(eval, "a", { print }))

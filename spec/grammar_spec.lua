@@ -125,6 +125,12 @@ describe("the options", function()
     assert.equal("vm", peg.compile(NUMBER, { engine = "vm" }).engine)
   end)
 
+  it("may be inherited", function()
+    local options = setmetatable({ engine = "vm" }, { __index = { start = "digits" } })
+    local g = peg.compile(NUMBER, options)
+    assert.same({ "vm", "digits" }, { g.engine, g.start })
+  end)
+
   it(
     "may be boundless",
     function()

@@ -79,7 +79,7 @@ static void bind_operators(const binder *b, peg_action *action) {
 static peg_action bind_action(const binder *b, int name) {
   lua_State *L = b->L;
   peg_action action = {.kind = PEG_ACTION_FUNCTION, .value = lua_gettop(L)};
-  if (lua_isfunction(L, -1)) return action;
+  if (peg_lua_is_callable(L, -1)) return action;
   const action_object *object = peg_lua_test(L, -1, action_type);
   if (!object) {
     lua_pushfstring(L, "the action for '%s' must be a function or come from peg.as, got %s",
@@ -103,11 +103,31 @@ static size_t push_entries(lua_State *L, int table) {
   return count;
 }
 
+// Does the same for each rule's name, if the table may have actions through its metatable.
+static size_t push_inherited(const binder *b) {
+  lua_State *L = b->L;
+  if (luaL_getmetafield(L, b->arg, "__index") == LUA_TNIL) return 0;
+  lua_pop(L, 1);
+  size_t count = 0;
+  for (uint32_t i = 0; i < peg_lua_model(L, b->grammar)->rule_count; i++) {
+    const peg_rule *rule = &peg_lua_model(L, b->grammar)->rules[i];
+    if (rule->symbol != i) continue;
+    luaL_checkstack(L, LUA_MINSTACK, "too many actions");
+    const char *name = peg_lua_push_string(L, rule->name);
+    if (lua_getfield(L, b->arg, name) == LUA_TNIL)
+      lua_pop(L, 2);
+    else
+      count++;
+  }
+  return count;
+}
+
 const peg_action *const *peg_lua_bind_actions(lua_State *L, const peg_lua_grammar *grammar,
                                               int arg) {
   const binder b = {L, grammar, arg};
   int first = lua_gettop(L) + 1;
   size_t count = push_entries(L, arg);
+  count += push_inherited(&b);
   size_t symbols_size = peg_lua_model(L, grammar)->rule_count * sizeof(peg_action *);
   peg_action *actions = lua_newuserdatauv(L, count * sizeof *actions + symbols_size, 0);
   const peg_action **by_symbol = memset(actions + count, 0, symbols_size);

@@ -58,6 +58,8 @@ static inline void peg_lua_set_integer(lua_State *L, const char *field, lua_Inte
   lua_setfield(L, -2, field);
 }
 
+// Whether the value is a function, or can be called as one.
+bool peg_lua_is_callable(lua_State *L, int index);
 // Unlike luaL_checklstring, this takes no number for a string.
 peg_string peg_lua_check_string(lua_State *L, int arg);
 // Pushes the start of a text in quotes, with escapes, as messages show it.

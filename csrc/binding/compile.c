@@ -134,13 +134,10 @@ static void refuse_option(lua_State *L) {
   luaL_argerror(L, OPTIONS, lua_tostring(L, -1));
 }
 
-static void read_option(lua_State *L, peg_options *options) {
-  size_t i = 0;
-  while (option_readers[i].name && !is_word(L, -2, option_readers[i].name)) i++;
-  if (option_readers[i].name)
-    option_readers[i].read(L, options);
-  else
-    refuse_option(L);
+static void check_option_name(lua_State *L) {
+  for (size_t i = 0; option_readers[i].name; i++)
+    if (is_word(L, -2, option_readers[i].name)) return;
+  refuse_option(L);
 }
 
 // Lays out the stack as well.
@@ -151,7 +148,12 @@ static peg_options check_options(lua_State *L, const char *default_name) {
   lua_settop(L, KEPT_NAMES);
   if (lua_isnil(L, OPTIONS)) return options;
   luaL_checktype(L, OPTIONS, LUA_TTABLE);
-  for (lua_pushnil(L); lua_next(L, OPTIONS); lua_pop(L, 1)) read_option(L, &options);
+  for (lua_pushnil(L); lua_next(L, OPTIONS); lua_pop(L, 1)) check_option_name(L);
+  for (size_t i = 0; option_readers[i].name; i++) {
+    const char *name = lua_pushstring(L, option_readers[i].name);
+    if (lua_getfield(L, OPTIONS, name) != LUA_TNIL) option_readers[i].read(L, &options);
+    lua_pop(L, 2);
+  }
   return options;
 }
 

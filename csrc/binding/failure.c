@@ -1,4 +1,6 @@
 // Turns attempts that failed into errors. A mismatch is explained only when someone looks at it.
+#include <string.h>
+
 #include "binding/array.h"
 #include "binding/error.h"
 
@@ -110,10 +112,15 @@ static void add_expectations(lua_State *L, luaL_Buffer *message, const peg_failu
   luaL_addvalue(message);
 }
 
+static bool expects_only(const peg_failure *failure, peg_string name) {
+  return failure->expected_count == 1 && failure->expected[0].length == name.length &&
+         memcmp(failure->expected[0].bytes, name.bytes, name.length) == 0;
+}
+
 static void add_rule(lua_State *L, luaL_Buffer *message, const explanation *why) {
   if (why->failure.rule == PEG_NONE) return;
   const peg_rule *rule = &model_of(L, why)->rules[why->failure.rule];
-  if (rule->origin == PEG_RULE_EXPRESSION) return;
+  if (rule->origin == PEG_RULE_EXPRESSION || expects_only(&why->failure, rule->name)) return;
   luaL_addstring(message, " in ");
   add_string(message, rule->name);
 }

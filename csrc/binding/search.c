@@ -185,7 +185,7 @@ static int gsub(lua_State *L) {
   peg_lua_check(L, 1, peg_lua_grammar_type);
   peg_string subject = peg_lua_check_string(L, 2);
   peg_string literal = peg_lua_to_string(L, REPLACEMENT);
-  luaL_argexpected(L, literal.bytes || lua_isfunction(L, REPLACEMENT), REPLACEMENT,
+  luaL_argexpected(L, literal.bytes || peg_lua_is_callable(L, REPLACEMENT), REPLACEMENT,
                    "string or function");
   lua_Integer most = luaL_optinteger(L, MOST, LUA_MAXINTEGER);
   lua_settop(L, MATCHER);

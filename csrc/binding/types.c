@@ -69,6 +69,13 @@ void peg_lua_copy_table(lua_State *L, int index) {
   }
 }
 
+bool peg_lua_is_callable(lua_State *L, int index) {
+  if (lua_isfunction(L, index)) return true;
+  if (luaL_getmetafield(L, index, "__call") == LUA_TNIL) return false;
+  lua_pop(L, 1);
+  return true;
+}
+
 peg_string peg_lua_check_string(lua_State *L, int arg) {
   if (lua_type(L, arg) != LUA_TSTRING) peg_lua_type_error(L, arg, "string");
   return peg_lua_to_string(L, arg);

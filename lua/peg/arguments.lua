@@ -12,6 +12,13 @@ function arguments.refuse(number, name, complaint, helpers)
   error(("bad argument #%d to '%s' (%s)"):format(number, name, complaint), 3 + (helpers or 0))
 end
 
+---@param value any
+---@return boolean
+function arguments.is_callable(value)
+  local metatable = getmetatable(value)
+  return type(value) == "function" or type(metatable) == "table" and metatable.__call ~= nil
+end
+
 ---@param wanted string
 ---@param value any
 ---@return string

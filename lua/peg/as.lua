@@ -10,7 +10,7 @@ local as = {}
 ---@param f any
 ---@return function?
 local function check_optional_function(kind, f)
-  if f == nil or type(f) == "function" then return f end
+  if f == nil or arguments.is_callable(f) then return f end
   arguments.refuse(1, kind, arguments.expected("function", f), 1)
 end
 
@@ -56,7 +56,9 @@ local function add_level(operators, taken, number, level)
   if not role then return 'it must start with "left", "right", "prefix" or "postfix"' end
   for rule, f in pairs(level) do
     if type(rule) == "string" then
-      if type(f) ~= "function" then return rule .. ": " .. arguments.expected("function", f) end
+      if not arguments.is_callable(f) then
+        return rule .. ": " .. arguments.expected("function", f)
+      end
       if taken[role .. " " .. rule] then return ("'%s' is %s twice"):format(rule, role) end
       taken[role .. " " .. rule] = true
       table.move({ rule, level[1], number, f }, 1, 4, #operators + 1, operators)

@@ -130,7 +130,7 @@ local function visitor_fault(visitor)
     if key ~= "enter" and key ~= "leave" then
       return ("unknown field '%s'; a visitor has enter and leave"):format(tostring(key))
     end
-    if type(value) ~= "function" then
+    if not arguments.is_callable(value) then
       return key .. ": " .. arguments.expected("function", value)
     end
   end
