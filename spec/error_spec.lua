@@ -58,7 +58,7 @@ describe("a mismatch", function()
 
   it("keeps its message on one line", function()
     local err = failure('a = { "<" ~ (&("x"\n | "y") ~ ANY | "raw\n\27") }', "<?")
-    assert.equal(2, #err.expected)
+    assert.matches("raw", err.message)
     assert.is_nil(err.message:find "%c")
   end)
 

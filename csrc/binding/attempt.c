@@ -19,10 +19,8 @@ static void check_rule(lua_State *L, peg_lua_attempt *attempt, int arg) {
   attempt->request.grammar = peg_lua_core(L, attempt->grammar);
 }
 
-// With `prefix` the caller will make just one attempt, which need not reach the subject's end.
-static void check_attempt(lua_State *L, peg_lua_attempt *attempt, int rule_arg, int init_arg,
-                          bool prefix) {
-  *attempt = (peg_lua_attempt){.grammar = peg_lua_check(L, 1, peg_lua_grammar_type)};
+static void check_arguments(lua_State *L, peg_lua_attempt *attempt, int rule_arg, int init_arg,
+                            bool prefix) {
   int type = lua_type(L, 2);
   if (type != LUA_TSTRING && type != LUA_TTABLE) peg_lua_type_error(L, 2, "string or table");
   check_rule(L, attempt, rule_arg);
@@ -34,11 +32,26 @@ static void check_attempt(lua_State *L, peg_lua_attempt *attempt, int rule_arg, 
   }
 }
 
-void peg_lua_check_attempt(lua_State *L, peg_lua_attempt *attempt, int rule_arg, int init_arg) {
-  check_attempt(L, attempt, rule_arg, init_arg, false);
+// With `prefix` the caller will make just one attempt, which need not reach the subject's end.
+// A lone string is the commonest call, and on a short one the checks are much of the cost.
+static inline void check_attempt(lua_State *L, peg_lua_attempt *attempt, int rule_arg, int init_arg,
+                                 bool prefix) {
+  peg_lua_grammar *grammar = peg_lua_check(L, 1, peg_lua_grammar_type);
+  *attempt = (peg_lua_attempt){.request = {.grammar = grammar->core, .rule = grammar->start},
+                               .grammar = grammar};
+  peg_string *subject = &attempt->request.subject;
+  if (grammar->start != PEG_NONE && lua_gettop(L) == 2 && lua_type(L, 2) == LUA_TSTRING)
+    subject->bytes = lua_tolstring(L, 2, &subject->length);
+  else
+    check_arguments(L, attempt, rule_arg, init_arg, prefix);
 }
 
-peg_status peg_lua_run(lua_State *L, const peg_lua_attempt *attempt, peg_result *result) {
+void peg_lua_check_attempt(lua_State *L, peg_lua_attempt *attempt, int rule_arg, int init_arg) {
+  check_attempt(L, attempt, rule_arg, init_arg, false);
+  peg_lua_core(L, attempt->grammar);
+}
+
+static inline peg_status run(lua_State *L, const peg_lua_attempt *attempt, peg_result *result) {
   peg_lua_state *state = attempt->grammar->state;
   peg_lua_core(L, attempt->grammar);
   state->uses++;
@@ -59,7 +72,7 @@ static int return_tree(lua_State *L, peg_lua_attempt *attempt) {
   peg_result result;
   peg_status status;
   do {
-    status = peg_lua_run(L, attempt, &result);
+    status = run(L, attempt, &result);
   } while (status == PEG_OK && !peg_lua_push_match(L, attempt, &result, 1, 2));
   peg_lua_release(attempt);
   return status == PEG_OK ? 1 : peg_lua_return_failure(L, attempt, status);
@@ -104,7 +117,7 @@ static int scan(lua_State *L) {
   peg_lua_attempt attempt;
   check_attempt(L, &attempt, 3, 4, true);
   peg_result result;
-  peg_status status = peg_lua_run(L, &attempt, &result);
+  peg_status status = run(L, &attempt, &result);
   peg_lua_release(&attempt);
   if (status == PEG_OK)
     lua_pushinteger(L, (lua_Integer)peg_lua_position(&attempt, result.end) + 1);
@@ -120,7 +133,7 @@ static int accepts(lua_State *L) {
   peg_lua_check_attempt(L, &attempt, 3, 0);
   attempt.request.whole = true;
   peg_result result;
-  peg_status status = peg_lua_run(L, &attempt, &result);
+  peg_status status = run(L, &attempt, &result);
   peg_lua_release(&attempt);
   if (status != PEG_OK && status != PEG_MISMATCH)
     return peg_lua_return_failure(L, &attempt, status);

@@ -62,6 +62,8 @@ static inline void peg_lua_set_integer(lua_State *L, const char *field, lua_Inte
 bool peg_lua_is_callable(lua_State *L, int index);
 // Unlike luaL_checklstring, this takes no number for a string.
 peg_string peg_lua_check_string(lua_State *L, int arg);
+// Adds the character at `offset` as it would stand between quotes, and returns its length.
+uint32_t peg_lua_add_escaped(luaL_Buffer *buffer, peg_string text, uint32_t offset);
 // Pushes the start of a text in quotes, with escapes, as messages show it.
 const char *peg_lua_push_quoted(lua_State *L, peg_string text);
 
@@ -166,8 +168,8 @@ noreturn void peg_lua_raise_in_grammar(lua_State *L, const peg_error *error, peg
 typedef struct {
   peg_request request;
   peg_lua_grammar *grammar;
-  uint32_t unit;  // 0 for a string
   size_t skipped; // the elements of an array that come before the request's subject
+  uint32_t unit;  // 0 for a string
   int carrier;    // for an array, the index of a value that keeps the request's memory alive
   int file_name;  // the index of the subject's name, or 0
   bool past_end;  // `init` lies beyond the subject, so nothing can match
@@ -176,8 +178,7 @@ typedef struct {
 // Reads the grammar, the subject, the rule and, unless `init_arg` is 0, the start. The caller sets
 // the request's `output` and `whole`. It may push values.
 void peg_lua_check_attempt(lua_State *L, peg_lua_attempt *attempt, int rule_arg, int init_arg);
-// Runs it on the shared matcher. Call peg_lua_release when done with the result.
-peg_status peg_lua_run(lua_State *L, const peg_lua_attempt *attempt, peg_result *result);
+// Lets the shared matcher give back the memory that the attempt took, and with it the result.
 void peg_lua_release(const peg_lua_attempt *attempt);
 
 // The number of bytes or elements before an offset in the request's subject.

@@ -96,8 +96,17 @@ static const char *push_found(lua_State *L, const explanation *why) {
   return name.remark;
 }
 
-static void add_string(luaL_Buffer *buffer, peg_string string) {
-  luaL_addlstring(buffer, string.bytes, string.length);
+// A terminal may be written with control characters in it, which a message must not hold.
+static void add_string(luaL_Buffer *message, peg_string string) {
+  for (uint32_t offset = 0; offset < string.length;) {
+    char byte = string.bytes[offset];
+    if (byte == '"' || byte == '\\') {
+      luaL_addchar(message, byte);
+      offset++;
+    } else {
+      offset += peg_lua_add_escaped(message, string, offset);
+    }
+  }
 }
 
 static void add_expectations(lua_State *L, luaL_Buffer *message, const peg_failure *failure) {

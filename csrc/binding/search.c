@@ -16,10 +16,12 @@ typedef struct {
 
 static void start_search(search *self, peg_output output, int own_matcher_slot) {
   self->attempt.request.output = output;
-  *self = (search){.attempt = self->attempt,
-                   .own_matcher_slot = own_matcher_slot,
-                   .last_end = PEG_NONE,
-                   .finished = self->attempt.past_end};
+  self->own_matcher = NULL;
+  self->own_matcher_slot = own_matcher_slot;
+  self->last_use = 0;
+  self->last_end = PEG_NONE;
+  self->resume = false;
+  self->finished = self->attempt.past_end;
 }
 
 static peg_matcher *choose_matcher(lua_State *L, search *self) {

@@ -81,16 +81,19 @@ peg_string peg_lua_check_string(lua_State *L, int arg) {
   return peg_lua_to_string(L, arg);
 }
 
+uint32_t peg_lua_add_escaped(luaL_Buffer *buffer, peg_string text, uint32_t offset) {
+  peg_character_name name = peg_name_character(text, PEG_UTF8, offset);
+  luaL_addlstring(buffer, name.quoted + 1, strlen(name.quoted) - 2);
+  return name.length;
+}
+
 const char *peg_lua_push_quoted(lua_State *L, peg_string text) {
   luaL_Buffer buffer;
   luaL_buffinit(L, &buffer);
   luaL_addchar(&buffer, '"');
   uint32_t offset = 0;
-  while (offset < text.length && luaL_bufflen(&buffer) <= MAX_QUOTED_BYTES) {
-    peg_character_name name = peg_name_character(text, PEG_UTF8, offset);
-    luaL_addlstring(&buffer, name.quoted + 1, strlen(name.quoted) - 2);
-    offset += name.length;
-  }
+  while (offset < text.length && luaL_bufflen(&buffer) <= MAX_QUOTED_BYTES)
+    offset += peg_lua_add_escaped(&buffer, text, offset);
   luaL_addstring(&buffer, offset < text.length ? "\"..." : "\"");
   luaL_pushresult(&buffer);
   return lua_tostring(L, -1);
