@@ -64,15 +64,19 @@ static char *take(peg_arena *arena, size_t size) {
   return arena->spare - size;
 }
 
-void *peg_arena_alloc(peg_arena *arena, size_t count, size_t item_size) {
+static void *take_items(peg_arena *arena, size_t count, size_t item_size) {
   if (item_size != 0 && count > SIZE_MAX / 2 / item_size) out_of_memory(arena);
   size_t size = count * item_size;
   size_t padded = size == 0 ? ALIGNMENT : (size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
-  return memset(take(arena, padded), 0, size);
+  return take(arena, padded);
+}
+
+void *peg_arena_alloc(peg_arena *arena, size_t count, size_t item_size) {
+  return memset(take_items(arena, count, item_size), 0, count * item_size);
 }
 
 void *peg_arena_copy(peg_arena *arena, const void *items, size_t count, size_t item_size) {
-  void *copy = peg_arena_alloc(arena, count, item_size);
+  void *copy = take_items(arena, count, item_size);
   return count > 0 ? memcpy(copy, items, count * item_size) : copy;
 }
 
@@ -100,7 +104,7 @@ void *peg_arena_grow(peg_arena *arena, void *items, uint32_t count, uint32_t *ca
   if (count < *capacity) return items;
   if (count > UINT32_MAX / 2) out_of_memory(arena);
   uint32_t larger = count < 2 ? 4 : count * 2;
-  void *copy = peg_arena_alloc(arena, larger, item_size);
+  void *copy = take_items(arena, larger, item_size);
   if (count > 0) memcpy(copy, items, count * item_size);
   *capacity = larger;
   return copy;

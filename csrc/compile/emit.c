@@ -136,10 +136,10 @@ void peg_end_attempt(peg_emitter *e, const peg_attempt *attempt) {
   }
 }
 
-void peg_begin_routine(peg_emitter *e, peg_label entry) {
+void peg_begin_routine(peg_emitter *e) {
   e->flow = (peg_flow){PEG_ALL_BYTES, ++e->states};
   e->slots = e->most_slots = e->tests.count = 0;
-  e->enter = e->labels.items[entry].index = e->code.count;
+  PEG_PUSH(e->arena, e->entries, e->code.count);
   peg_emit(e, (peg_instruction){.op = PEG_OP_ENTER});
 }
 
@@ -198,7 +198,10 @@ static void write_undo(peg_emitter *e, const peg_attempt *undo) {
 // An attempt ends after those inside it, so going backwards settles the outer ones first.
 void peg_end_routine(peg_emitter *e) {
   for (uint32_t i = e->undos.count; i-- > 0;) write_undo(e, &e->undos.items[i]);
-  e->undos.count = 0;
-  e->code.items[e->enter].slot = e->most_slots;
+  peg_instruction *enter = e->code.items + e->entries.items[e->entries.count - 1];
+  for (peg_instruction *i = enter; i < e->code.items + e->code.count; i++)
+    if (i->label != PEG_NONE) i->label = e->labels.items[i->label].index;
+  e->undos.count = e->labels.count = 0;
+  enter->slot = e->most_slots;
   if (e->most_slots > e->frame_slots) e->frame_slots = e->most_slots;
 }

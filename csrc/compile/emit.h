@@ -45,12 +45,12 @@ typedef struct {
   PEG_LIST(peg_label_info) labels;
   PEG_LIST(peg_attempt) undos; // to be written after the routine, out of the way
   PEG_LIST(peg_bytes) tests;   // where each test of a byte jumps, by the `slot` that it is given
+  PEG_LIST(uint32_t) entries;  // the index of each routine's ENTER
   peg_pool pool;
   peg_flow flow;
   uint32_t states;
   uint32_t slots, most_slots; // of the routine being written
   uint32_t frame_slots;       // the most of any routine
-  uint32_t enter;
 } peg_emitter;
 
 static inline bool peg_reachable(const peg_emitter *e) {
@@ -96,7 +96,8 @@ void peg_emit_switch(peg_emitter *e, const peg_bytes *sets, const peg_label *lab
 peg_attempt peg_begin_attempt(peg_emitter *e, unsigned effects, peg_label resume);
 void peg_end_attempt(peg_emitter *e, const peg_attempt *attempt);
 
-void peg_begin_routine(peg_emitter *e, peg_label entry);
+// Routines are numbered from 0 in the order of writing. Labels last until the routine's end.
+void peg_begin_routine(peg_emitter *e);
 void peg_end_routine(peg_emitter *e);
 
 // Tidies the code and packs it, with the pool, into a program that starts as `header` does.

@@ -13,14 +13,13 @@ typedef struct {
   const peg_routine *routine;
   const peg_ir *loop;
   uint32_t cycle;
-  peg_label entry;
 } callee;
 
 typedef struct {
   peg_emitter e;
   const peg_unit *unit;
   PEG_LIST(callee) callees;
-  peg_map entries;
+  peg_map numbers;
   uint32_t cycle; // of the routine being written
 } generator;
 
@@ -216,13 +215,13 @@ static void generate_longest(generator *g, const peg_ir *ir, peg_exit fail) {
 static void generate_call(generator *g, callee target, peg_exit fail) {
   peg_emitter *e = &g->e;
   uintptr_t key[] = {(uintptr_t)target.routine, (uintptr_t)target.loop, target.cycle};
-  uint32_t *entry = peg_map_slot(e->arena, &g->entries, PEG_KEY(key));
-  if (*entry == PEG_NONE) {
-    target.entry = *entry = peg_new_label(e);
+  uint32_t *number = peg_map_slot(e->arena, &g->numbers, PEG_KEY(key));
+  if (*number == PEG_NONE) {
     PEG_PUSH(e->arena, g->callees, target);
+    *number = g->callees.count; // the main routine is the first
   }
   peg_changed(e, PEG_ALL_BYTES);
-  peg_instruction call = op(PEG_OP_CALL, e->slots, *entry);
+  peg_instruction call = op(PEG_OP_CALL, e->slots, *number);
   if (target.loop || peg_bytes_within(PEG_ALL_BYTES, target.routine->facts.sure))
     peg_emit(e, call);
   else
@@ -411,7 +410,7 @@ static void generate_callee(generator *g, callee c) {
   bool memoised = g->unit->variant.memoised, grows = c.routine && c.routine->seed != PEG_NONE;
   peg_label failed = peg_new_label(e), fail = peg_new_label(e);
   g->cycle = c.cycle;
-  peg_begin_routine(e, c.entry);
+  peg_begin_routine(e);
   uint32_t slot = peg_take_slots(e, memoised ? PEG_MEMO_SLOTS : 0);
   unsigned effects = c.loop ? c.loop->facts->effects : c.routine->facts.effects;
   if (grows)
@@ -439,7 +438,7 @@ static void generate_callee(generator *g, callee c) {
 static void generate_main(generator *g, const peg_ir *body) {
   peg_emitter *e = &g->e;
   peg_label fail = peg_new_label(e);
-  peg_begin_routine(e, peg_new_label(e));
+  peg_begin_routine(e);
   generate(g, body, peg_exit_to(fail));
   peg_emit_last(e, PEG_OP_ACCEPT);
   peg_place_label(e, fail);

@@ -1,4 +1,4 @@
-// Tidying jumps, and packing a program into one block. From here on an instruction's label is the
+// Tidying jumps, and packing a program into one block. An instruction's label is by now the
 // index of its target.
 #include "compile/emit.h"
 
@@ -42,11 +42,9 @@ static void erase(peg_instruction *i) {
   *i = (peg_instruction){.op = PEG_OP_ADVANCE, .label = PEG_NONE};
 }
 
-static void resolve_labels(const peg_emitter *e) {
-  for (peg_instruction *i = e->code.items; i < e->code.items + e->code.count; i++) {
-    if (i->label != PEG_NONE) i->label = e->labels.items[i->label].index;
-    if (i->op == PEG_OP_CALL) i->number = e->labels.items[i->number].index;
-  }
+static void resolve_calls(const peg_emitter *e) {
+  for (peg_instruction *i = e->code.items; i < e->code.items + e->code.count; i++)
+    if (i->op == PEG_OP_CALL) i->number = e->entries.items[i->number];
 }
 
 // A jump to a jump goes straight on, and a jump to an ending becomes one.
@@ -148,7 +146,7 @@ static void set_pointers(peg_instruction *code, uint32_t count, const uint8_t *p
 peg_program *peg_link(peg_emitter *e, peg_program header, uint32_t misses) {
   linker l = {e->code.items, e->code.count, PEG_NEW(e->arena, bool, e->code.count),
               PEG_NEW(e->arena, uint32_t, e->code.count)};
-  resolve_labels(e);
+  resolve_calls(e);
   tidy(&l);
 
   size_t code_size = l.count * sizeof *l.code;

@@ -166,7 +166,7 @@ typedef struct peg_instruction {
     uint32_t label; // before linking
   };
   union {
-    uint32_t number; // before linking, also a callee's label or an offset in the pool
+    uint32_t number; // before linking, also a callee's number or an offset in the pool
     uint8_t text[8];
     const uint8_t *table;
     const peg_scan *scan;

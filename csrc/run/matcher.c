@@ -49,7 +49,8 @@ static bool stop(peg_matcher *matcher, peg_status status) {
 bool peg_buffer_grow(peg_matcher *matcher, peg_buffer *buffer, size_t count, size_t item_size) {
   size_t others = matcher->memory - buffer->size;
   size_t available = matcher->max_memory > others ? matcher->max_memory - others : 0;
-  if (buffer == &matcher->nodes && available > MAX_NODE_BYTES) available = MAX_NODE_BYTES;
+  bool holds_tree = buffer == &matcher->nodes || buffer == &matcher->spare;
+  if (holds_tree && available > MAX_NODE_BYTES) available = MAX_NODE_BYTES;
   if (count > available / item_size || count >= UINT32_MAX) return stop(matcher, PEG_OVER_MEMORY);
   size_t needed = count * item_size;
   size_t extra = buffer->size > SMALLEST_BUFFER ? buffer->size : SMALLEST_BUFFER;

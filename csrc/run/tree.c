@@ -147,16 +147,27 @@ static bool apply_marks(pass *p) {
   }
 }
 
+// Puts the spare nodes in place of those from `first` on.
+static bool take_spare(peg_matcher *matcher, size_t first) {
+  peg_buffer *nodes = &matcher->nodes, made = matcher->spare;
+  if (first == 0) {
+    matcher->spare = *nodes;
+    *nodes = made;
+    return true;
+  }
+  if (!peg_buffer_reserve(matcher, nodes, first + made.count, sizeof(peg_node))) return false;
+  if (made.count > 0) memcpy(nodes_of(nodes) + first, made.items, made.count * sizeof(peg_node));
+  nodes->count = first + made.count;
+  return true;
+}
+
 static bool rewrite(peg_matcher *matcher, size_t first, bool (*advance)(pass *)) {
   peg_buffer *nodes = &matcher->nodes, *out = &matcher->spare;
   pass p = {matcher, nodes_of(nodes) + first, nodes_of(nodes) + nodes->count, 0};
   out->count = matcher->path.count = 0;
   while (p.at != p.end || matcher->path.count > 0)
     if (!advance(&p)) return false;
-  if (!peg_buffer_reserve(matcher, nodes, first + out->count, sizeof(peg_node))) return false;
-  if (out->count > 0) memcpy(nodes_of(nodes) + first, out->items, out->count * sizeof(peg_node));
-  nodes->count = first + out->count;
-  return true;
+  return take_spare(matcher, first);
 }
 
 static bool has_marks(const peg_matcher *matcher, size_t first) {
