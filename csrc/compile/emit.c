@@ -103,7 +103,7 @@ void peg_emit_switch(peg_emitter *e, const peg_bytes *sets, const peg_label *lab
   for (uint32_t i = 0; i + 1 < count; i++)
     for (unsigned b = peg_bytes_next(sets[i], 0); b < 256; b = peg_bytes_next(sets[i], b + 1))
       table[b] = (uint8_t)i;
-  uint32_t offset = peg_pool_table(&e->pool, table);
+  uint32_t offset = peg_pool_table(&e->pool, table, sizeof table);
   peg_emit(e, (peg_instruction){.op = PEG_OP_SWITCH, .slot = count, .number = offset});
   for (uint32_t i = 0; i < count; i++)
     branch_on(e, (peg_instruction){.op = PEG_OP_CASE}, labels[i], sets[i]);

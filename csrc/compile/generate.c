@@ -2,6 +2,7 @@
 // otherwise without undoing anything.
 #include "compile/emit.h"
 #include "compile/facts.h"
+#include "compile/prefix.h"
 
 // A choice with fewer ways to go than this is a chain of tests.
 enum { SWITCH_WAYS = 4 };
@@ -301,10 +302,20 @@ static void generate_count(generator *g, const peg_ir *ir, peg_exit fail) {
 
 // ---- Lookaheads, nodes and the stack -----------------------------------------------------------
 
+PEG_NOINLINE static bool filter_words(generator *g, const peg_ir *ir, peg_label none) {
+  peg_emitter *e = &g->e;
+  peg_filter filter;
+  if (!peg_bytes_meet(e->flow.next, peg_viable(ir)) || !peg_prefix_filter(e->arena, ir, &filter))
+    return false;
+  uint32_t offset = peg_pool_table(&e->pool, &filter, sizeof filter);
+  peg_emit_branch(e, op(PEG_OP_UNLESS_PREFIX, 0, offset), none);
+  return true;
+}
+
 static void generate_not(generator *g, const peg_ir *part, peg_exit fail) {
   peg_emitter *e = &g->e;
   peg_label done = peg_new_label(e);
-  peg_emit_unless(e, peg_viable(part), done);
+  if (!filter_words(g, part, done)) peg_emit_unless(e, peg_viable(part), done);
   peg_emit_if(e, part->facts->sure, peg_exit_label(e, fail));
   peg_attempt attempt = peg_begin_attempt(e, part->facts->effects, done);
   generate(g, part, attempt.exit);

@@ -22,10 +22,9 @@ void peg_pool_write(const peg_pool *pool, uint8_t *out) {
   }
 }
 
-uint32_t peg_pool_table(peg_pool *pool, const uint8_t table[256]) {
-  uint32_t *offset =
-      peg_map_slot(pool->arena, &pool->tables, (peg_string){(const char *)table, 256});
-  if (*offset == PEG_NONE) *offset = add(pool, peg_arena_copy(pool->arena, table, 256, 1), 256);
+uint32_t peg_pool_table(peg_pool *pool, const void *table, size_t size) {
+  uint32_t *offset = peg_map_slot(pool->arena, &pool->tables, (peg_string){table, size});
+  if (*offset == PEG_NONE) *offset = add(pool, peg_arena_copy(pool->arena, table, size, 1), size);
   return *offset;
 }
 

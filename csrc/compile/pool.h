@@ -15,7 +15,7 @@ typedef struct {
 } peg_pool;
 
 // Each returns an offset, a multiple of PEG_VECTOR_BYTES.
-uint32_t peg_pool_table(peg_pool *pool, const uint8_t table[256]);
+uint32_t peg_pool_table(peg_pool *pool, const void *table, size_t size);
 uint32_t peg_pool_bytes(peg_pool *pool, peg_bytes bytes);
 uint32_t peg_pool_scan(peg_pool *pool, peg_bytes members);
 uint32_t peg_pool_chars(peg_pool *pool, peg_charset chars);

@@ -12,38 +12,39 @@
 // Before it does anything else, an instruction moves the position on by its `skip`. That is how
 // the bytes that a test has looked at are consumed.
 #define PEG_OPCODES(X)                                                                             \
-  X(ADVANCE)      /* nothing but the skip */                                                       \
-  X(IF_BYTE)      /* jumps if the byte here is `byte` */                                           \
-  X(UNLESS_BYTE)  /* jumps if it is not */                                                         \
-  X(IF_SET)       /* jumps if `table` has the byte here */                                         \
-  X(UNLESS_SET)   /* jumps if it has not */                                                        \
-  X(IF_END)       /* jumps at the end of the subject */                                            \
-  X(UNLESS_END)   /* jumps anywhere else */                                                        \
-  X(UNLESS_TEXT)  /* jumps unless the first `byte` bytes of `text`, none zero, are here */         \
-  X(UNLESS_MOVED) /* jumps if the position is the one saved in `slot` */                           \
-  X(SWITCH)       /* takes the CASE that `table` gives for the byte here, of `slot` in all */      \
-  X(CASE)         /* follows a SWITCH, and is never run */                                         \
-  X(CHAR)         /* consumes a character of `chars`, or jumps */                                  \
-  X(SPAN)         /* consumes all the bytes of `scan` that are here */                             \
-  X(SHORT_SPAN)   /* the same, trying the first PEG_SPAN_PROBES bytes one by one */                \
-  X(JUMP)         /* jumps */                                                                      \
-  X(CALL)         /* runs `callee` in a frame after `slot`, and jumps if it fails */               \
-  X(ENTER)        /* starts a routine that has `slot` slots */                                     \
-  X(RETURN)       /* ends it with success */                                                       \
-  X(FAIL)         /* ends it with failure, restoring nothing */                                    \
-  X(ACCEPT)       /* ends the program with success */                                              \
-  X(REJECT)       /* ends it with failure */                                                       \
-  X(SAVE)         /* keeps the position in `slot` */                                               \
-  X(RESTORE)      /* goes back to it, charging for the distance, and jumps */                      \
-  X(SAVE_ALL)     /* keeps the position, the node count and the stack, from `slot` on */           \
-  X(RESTORE_ALL)  /* goes back to them, charging for the distance, and jumps */                    \
-  X(OPEN)         /* starts a node with the label `number`, and keeps its index in `slot` */       \
-  X(CLOSE)        /* ends that node */                                                             \
-  X(LEAF)         /* makes a node with the label `number`, from the position in `slot` */          \
-  X(COUNT)        /* puts `number` in `slot` */                                                    \
-  X(AGAIN)        /* takes one from `slot`, charging for it, and jumps unless that leaves 0 */     \
-  X(TICK)         /* charges one unit of work */                                                   \
-  X(STEP)         /* has peg_step do the step `byte`, and jumps if that fails */
+  X(ADVANCE)       /* nothing but the skip */                                                      \
+  X(IF_BYTE)       /* jumps if the byte here is `byte` */                                          \
+  X(UNLESS_BYTE)   /* jumps if it is not */                                                        \
+  X(IF_SET)        /* jumps if `table` has the byte here */                                        \
+  X(UNLESS_SET)    /* jumps if it has not */                                                       \
+  X(IF_END)        /* jumps at the end of the subject */                                           \
+  X(UNLESS_END)    /* jumps anywhere else */                                                       \
+  X(UNLESS_TEXT)   /* jumps unless the first `byte` bytes of `text`, none zero, are here */        \
+  X(UNLESS_PREFIX) /* jumps if `filter` rules out the bytes here */                                \
+  X(UNLESS_MOVED)  /* jumps if the position is the one saved in `slot` */                          \
+  X(SWITCH)        /* takes the CASE that `table` gives for the byte here, of `slot` in all */     \
+  X(CASE)          /* follows a SWITCH, and is never run */                                        \
+  X(CHAR)          /* consumes a character of `chars`, or jumps */                                 \
+  X(SPAN)          /* consumes all the bytes of `scan` that are here */                            \
+  X(SHORT_SPAN)    /* the same, trying the first PEG_SPAN_PROBES bytes one by one */               \
+  X(JUMP)          /* jumps */                                                                     \
+  X(CALL)          /* runs `callee` in a frame after `slot`, and jumps if it fails */              \
+  X(ENTER)         /* starts a routine that has `slot` slots */                                    \
+  X(RETURN)        /* ends it with success */                                                      \
+  X(FAIL)          /* ends it with failure, restoring nothing */                                   \
+  X(ACCEPT)        /* ends the program with success */                                             \
+  X(REJECT)        /* ends it with failure */                                                      \
+  X(SAVE)          /* keeps the position in `slot` */                                              \
+  X(RESTORE)       /* goes back to it, charging for the distance, and jumps */                     \
+  X(SAVE_ALL)      /* keeps the position, the node count and the stack, from `slot` on */          \
+  X(RESTORE_ALL)   /* goes back to them, charging for the distance, and jumps */                   \
+  X(OPEN)          /* starts a node with the label `number`, and keeps its index in `slot` */      \
+  X(CLOSE)         /* ends that node */                                                            \
+  X(LEAF)          /* makes a node with the label `number`, from the position in `slot` */         \
+  X(COUNT)         /* puts `number` in `slot` */                                                   \
+  X(AGAIN)         /* takes one from `slot`, charging for it, and jumps unless that leaves 0 */    \
+  X(TICK)          /* charges one unit of work */                                                  \
+  X(STEP)          /* has peg_step do the step `byte`, and jumps if that fails */
 
 // The rarer operations, which both engines leave to C. `slot` is the first of the step's slots.
 #define PEG_STEPS(X)                                                                               \
@@ -149,6 +150,14 @@ typedef struct {
   uint8_t padding[PEG_VECTOR_BYTES - 7];
 } peg_scan;
 
+enum { PEG_FILTER_BYTES = 4 };
+
+// Words sorted into eight buckets: by place and byte, a bit for each bucket with such a word. Text
+// whose first bytes have no bucket in common starts none of the words.
+typedef struct {
+  uint8_t buckets[PEG_FILTER_BYTES][256];
+} peg_filter;
+
 // A set of characters that goes beyond ASCII.
 typedef struct {
   uint8_t ascii[256]; // 1 for the members from 1 to 127
@@ -171,6 +180,7 @@ typedef struct peg_instruction {
     const uint8_t *table;
     const peg_scan *scan;
     const peg_chars *chars;
+    const peg_filter *filter;
     const struct peg_instruction *callee; // the instruction after its ENTER
     const peg_expr *expr;
     peg_routine_info routine;

@@ -115,6 +115,18 @@ static void write_text(translator *t, const peg_instruction *i) {
   if (i->byte > DWORD) compare_text(t, i, i->byte - DWORD, DWORD);
 }
 
+static void write_filter(translator *t, const peg_instruction *i) {
+  x64 *a = &t->a;
+  x64_compute(a, CMP, QWORD, POSITION, x64_reg(VECTOR_LIMIT));
+  x64_jump(a, GREATER, x64_label_of(t, i + 1));
+  for (int place = 0; place < PEG_FILTER_BYTES; place++) {
+    x64_load(a, BYTE, RAX, x64_subject_at(place));
+    x64_load(a, BYTE, place == 0 ? RCX : RAX, entry_for_byte(t, i->filter->buckets[place]));
+    if (place > 0) x64_compute(a, AND, DWORD, RCX, x64_reg(RAX));
+  }
+  branch(t, EQUAL, i);
+}
+
 static void write_jump_table(translator *t, const detour *d) {
   x64_align(&t->a, 4);
   x64_place(&t->a, d->back);
@@ -289,6 +301,7 @@ static void write_instruction(translator *t, const peg_instruction *i) {
     branch(t, i->op == PEG_OP_IF_END ? EQUAL : NOT_EQUAL, i);
     break;
   case PEG_OP_UNLESS_TEXT: write_text(t, i); break;
+  case PEG_OP_UNLESS_PREFIX: write_filter(t, i); break;
   case PEG_OP_UNLESS_MOVED:
     x64_compute(a, CMP, DWORD, POSITION, slot(i, PEG_SLOT_POSITION));
     branch(t, EQUAL, i);

@@ -80,6 +80,12 @@ static inline bool has_text(const peg_instruction *test, const uint8_t *at, cons
   return (here & mask) == wanted;
 }
 
+static inline bool rules_out(const peg_filter *filter, const uint8_t *at, const uint8_t *end) {
+  if (PEG_UNLIKELY(end - at < PEG_FILTER_BYTES)) return false;
+  return !(filter->buckets[0][at[0]] & filter->buckets[1][at[1]] & filter->buckets[2][at[2]] &
+           filter->buckets[3][at[3]]);
+}
+
 // NOLINTNEXTLINE(readability-function-cognitive-complexity,readability-function-size)
 peg_outcome peg_vm_run(peg_matcher *matcher, const peg_program *program) {
   const uint8_t *const subject = matcher->subject, *const end = subject + matcher->length;
@@ -101,6 +107,7 @@ peg_outcome peg_vm_run(peg_matcher *matcher, const peg_program *program) {
   OP(IF_END) JUMP_IF(at == end);
   OP(UNLESS_END) JUMP_IF(at != end);
   OP(UNLESS_TEXT) JUMP_IF(!has_text(ip, at, end));
+  OP(UNLESS_PREFIX) JUMP_IF(rules_out(ip->filter, at, end));
   OP(UNLESS_MOVED) JUMP_IF(POSITION == frame[ip->slot]);
   OP(SWITCH) GO(ip[1 + ip->table[*at]].target);
   OP(JUMP) GO(ip->target);
