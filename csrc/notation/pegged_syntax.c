@@ -132,13 +132,15 @@ static peg_term *parse_literal(parser *p) {
 static peg_term *parse_class(parser *p) {
   peg_place place = peg_scan_place(&p->s);
   peg_pegged_members members = peg_pegged_class(&p->s);
-  peg_terms choices = {0};
-  for (uint32_t i = 0; i < members.wide.count; i++) {
-    PEG_PUSH(p->b->scratch, choices, make_terminal(p, PEG_TERM_LITERAL, place));
-    choices.items[i]->literal.text = members.wide.items[i];
-  }
   peg_term *set = make_terminal(p, PEG_TERM_SET, place);
   set->set = members.set;
+  peg_terms choices = {0};
+  for (uint32_t i = 0; i < members.wide.count; i++) {
+    peg_term *literal = make(p, PEG_TERM_LITERAL, place, (peg_terms){0});
+    literal->written = set->written;
+    literal->literal.text = members.wide.items[i];
+    PEG_PUSH(p->b->scratch, choices, literal);
+  }
   PEG_PUSH(p->b->scratch, choices, set);
   return join(p, PEG_TERM_CHOICE, choices);
 }
