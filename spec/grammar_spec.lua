@@ -191,7 +191,7 @@ describe("the rule argument", function()
 
   it("may be any number of different expressions, whose matches stay good", function()
     local first = g:match("0", '"0"')
-    for i = 1, 300 do
+    for i = 1, 1000 do
       assert.is_true(g:accepts(i .. "7", ('"%d" ~ digit'):format(i)))
     end
     collectgarbage()

@@ -116,6 +116,7 @@ typedef struct {
   peg_lua_deed *deed;
   uint32_t start;         // the default rule once it is known to be an entry, or PEG_NONE
   uint32_t derived_count; // of the expressions in the cache of rules
+  size_t derived_size;    // of their grammars
 } peg_lua_grammar;
 
 // A grammar's user values.

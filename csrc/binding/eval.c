@@ -249,8 +249,12 @@ static noreturn void refuse_child(lua_State *L, const evaluation *e, const frame
   refuse(L, e, child, lua_pushfstring(L, "%s in '%s'", complaint, lua_tostring(L, -1)));
 }
 
-static const waiting *last_waiting(const evaluation *e, const frame *f) {
-  return e->waiting_count > f->outer_waiting ? &e->waiting[e->waiting_count - 1] : NULL;
+static bool has_waiting(const evaluation *e, const frame *f) {
+  return e->waiting_count > f->outer_waiting;
+}
+
+static const waiting *last_waiting(const evaluation *e) {
+  return &e->waiting[e->waiting_count - 1];
 }
 
 static void start_waiting(lua_State *L, evaluation *e, frame *f, const peg_operator *op) {
@@ -272,9 +276,8 @@ static void apply_last(lua_State *L, evaluation *e, frame *f) {
 static void before_operand(lua_State *L, evaluation *e, frame *f) {
   const peg_node *child = e->next;
   if (child == peg_lua_after(f->node)) {
-    const waiting *last = last_waiting(e, f);
-    if (!last) refuse(L, e, f->node, "there is no operand");
-    refuse_child(L, e, f, last->node, "no operand follows this operator");
+    if (!has_waiting(e, f)) refuse(L, e, f->node, "there is no operand");
+    refuse_child(L, e, f, last_waiting(e)->node, "no operand follows this operator");
   }
   if (!starts_operand(f, child)) refuse_child(L, e, f, child, "no operand precedes this operator");
   const peg_operator *prefix = find_operator(f, child, PREFIX);
@@ -298,8 +301,7 @@ static void after_operand(lua_State *L, evaluation *e, frame *f) {
     op = operator_after_operand(f, e->next);
     if (!op) refuse_child(L, e, f, e->next, "no operator joins this to the operand before it");
   }
-  const waiting *last = last_waiting(e, f);
-  if (last && (!op || goes_first(last->op, op)))
+  if (has_waiting(e, f) && (!op || goes_first(last_waiting(e)->op, op)))
     apply_last(L, e, f);
   else if (op)
     start_waiting(L, e, f, op);
@@ -308,7 +310,7 @@ static void after_operand(lua_State *L, evaluation *e, frame *f) {
 }
 
 static void after_operator(lua_State *L, evaluation *e, frame *f) {
-  const waiting *last = &e->waiting[e->waiting_count - 1];
+  const waiting *last = last_waiting(e);
   peg_pile_drop(L, &e->pile, last->own, 0);
   f->phase = BEFORE_OPERAND;
   if (last->op->fixity == PEG_POSTFIX) apply_last(L, e, f);

@@ -1,7 +1,9 @@
 // Finds the rule that an argument asks for: a name, or an expression to derive a grammar from.
 #include "binding/binding.h"
 
-enum { MAX_DERIVED = 64 }; // grammars that one grammar keeps for its expressions
+// A grammar keeps this many of the grammars derived from it, and more while they are small.
+enum { FEW_DERIVED = 16, MAX_DERIVED_SIZE = 16 << 20 };
+enum { PROGRAM_SIZE = 48 << 10 }; // allowed for what each of them has yet to compile
 
 noreturn void peg_lua_raise_in_grammar(lua_State *L, const peg_error *error, peg_string added,
                                        const char *added_name) {
@@ -71,12 +73,16 @@ static void push_derived(lua_State *L, const peg_lua_grammar *base, int arg) {
   peg_lua_raise_in_grammar(L, &error, text, "expression");
 }
 
-// Starts the cache afresh when it is full, since a program may make up expressions without end.
+// Counts the grammar on top of the stack. The cache starts afresh when it is full, since a program
+// may make up expressions without end.
 static void count_derived(lua_State *L, peg_lua_grammar *grammar) {
-  if (++grammar->derived_count <= MAX_DERIVED) return;
-  lua_newtable(L);
-  lua_setiuservalue(L, 1, PEG_LUA_GRAMMAR_RULES);
-  grammar->derived_count = 1;
+  if (grammar->derived_count >= FEW_DERIVED && grammar->derived_size > MAX_DERIVED_SIZE) {
+    lua_newtable(L);
+    lua_setiuservalue(L, 1, PEG_LUA_GRAMMAR_RULES);
+    grammar->derived_size = grammar->derived_count = 0;
+  }
+  grammar->derived_count++;
+  grammar->derived_size += PROGRAM_SIZE + peg_grammar_size(peg_lua_core(L, lua_touserdata(L, -1)));
 }
 
 // Pushes a rule's index or a derived grammar, and adds it to the cache.

@@ -1,4 +1,4 @@
--- Writes the elements of an array subject as JSON text.
+-- Writes plain Lua data as JSON text.
 local core = require "peg.core"
 
 local MAX_DEPTH = 1000
