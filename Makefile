@@ -19,6 +19,8 @@ ifeq ($(shell uname -s),Darwin)
 SHARED := -bundle -undefined dynamic_lookup
 else
 SHARED := -shared
+# A short match makes several calls of Lua, and each is quicker without a stub.
+LINKAGE := -fno-plt
 endif
 
 SOURCES := $(wildcard csrc/*.c csrc/*/*.c)
@@ -97,7 +99,7 @@ $(MODULE): $(OBJECTS)
 $(BUILD)/obj/%.o: csrc/%.c | $(AFTER_SETUP)
 	@mkdir -p $(@D)
 	@echo "$(CC) $<"
-	@$(CC) $(C_OPTIONS) -fPIC -fvisibility=hidden -MMD -MP $(CFLAGS) -c -o $@ $<
+	@$(CC) $(C_OPTIONS) -fPIC -fvisibility=hidden $(LINKAGE) -MMD -MP $(CFLAGS) -c -o $@ $<
 
 $(BUILD)/spec/%.so: spec/%.c | $(AFTER_SETUP)
 	@mkdir -p $(@D)

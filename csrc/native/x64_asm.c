@@ -134,7 +134,7 @@ void x64_address(x64 *a, x64_size size, x64_register to, x64_operand memory) {
 
 void x64_label_address(x64 *a, x64_register to, x64_label label) {
   const unsigned after_instruction = 5;
-  put(a, REX | REX_W | (to >= R8) << 2);
+  put(a, REX | REX_W | extensions(to, x64_reg(RAX)));
   put(a, 0x8D);
   put(a, (to & 7U) << 3 | after_instruction);
   put_relative(a, label);

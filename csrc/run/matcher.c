@@ -103,12 +103,20 @@ bool peg_matcher_poll(peg_matcher *matcher) {
   return true;
 }
 
+// A grammar of many rules is allowed more, since memoising could try each of them at each byte too.
+static uint64_t allowance(const peg_matcher *matcher) {
+  enum { WORK_PER_BYTE = 48, RULES_PER_WORK = 8, MOST_WORK_PER_BYTE = 256, WORK_PER_RULE = 16 };
+  uint64_t rules = matcher->routine_count, per_byte = WORK_PER_BYTE + rules / RULES_PER_WORK;
+  if (per_byte > MOST_WORK_PER_BYTE) per_byte = MOST_WORK_PER_BYTE;
+  uint64_t grace = rules * WORK_PER_RULE + (matcher->listener ? matcher->listener->grace : 0);
+  return grace + per_byte * (matcher->farthest - matcher->origin);
+}
+
 peg_outcome peg_matcher_refuel(peg_matcher *matcher) {
   matcher->spent += (uint64_t)(PEG_TANK - matcher->fuel);
   matcher->fuel = PEG_TANK;
   if (!peg_matcher_poll(matcher)) return PEG_STOPPED;
   if (matcher->position > matcher->farthest) matcher->farthest = matcher->position;
-  uint64_t examined = matcher->farthest - matcher->origin;
-  bool outgrown = matcher->spent > matcher->grace + examined * matcher->work_per_byte;
+  bool outgrown = matcher->spent > allowance(matcher);
   return outgrown && !matcher->memoising ? PEG_OUTGROWN : PEG_PASSED;
 }

@@ -2,7 +2,7 @@
 #ifndef PEG_RUN_MATCHER_H
 #define PEG_RUN_MATCHER_H
 
-#include "base/arena.h"
+#include "compile/program.h"
 
 // How a program, or one of its steps, came out.
 typedef enum {
@@ -21,7 +21,14 @@ typedef struct {
 } peg_buffer;
 
 // Whoever runs the rules as written hears of each one through this.
-typedef struct peg_listener peg_listener;
+typedef struct {
+  peg_outcome (*hear)(peg_matcher *matcher, peg_note note);
+  // Calls made here are alike to the listener only if this is the same for them.
+  uint32_t (*setting)(const peg_matcher *matcher);
+  // The attempt is about to start again, memoising.
+  peg_outcome (*restart)(peg_matcher *matcher);
+  uint64_t grace; // the work that is allowed before that, beyond the usual
+} peg_listener;
 
 struct peg_matcher {
   const uint8_t *subject;
@@ -33,11 +40,10 @@ struct peg_matcher {
   bool memoising;
   bool used_steps; // whether the state below `status` may need clearing
 
-  uint32_t origin;   // where the attempt, or the whole search, began
-  uint32_t farthest; // the last position known to have been examined
-  uint64_t spent;    // work since the origin, up to the last refuelling
-  uint64_t grace;    // work that is free, however little is examined
-  uint32_t work_per_byte;
+  uint32_t origin;                   // where the attempt, or the whole search, began
+  uint32_t farthest;                 // the last position known to have been examined
+  uint64_t spent;                    // work since the origin, up to the last refuelling
+  uint32_t routine_count;            // of the running program
   uint32_t checked_from, checked_to; // the text between these is well-formed
   double deadline;                   // in CPU seconds; 0 is none
   size_t max_memory;

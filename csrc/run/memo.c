@@ -58,14 +58,15 @@ static bool is_wanted(const peg_matcher *matcher, const entry *e) {
 
 // Moves the entries that can still be asked for into a table that they fill a third of.
 static bool rebuild(peg_matcher *matcher) {
-  const entry *old = matcher->memo.items, *end = old + matcher->memo.size / sizeof(entry);
+  const entry *old = matcher->memo.items;
+  size_t capacity = matcher->memo.size / sizeof(entry);
   peg_buffer table = {0};
-  for (const entry *e = old; e != end; e++) table.count += is_wanted(matcher, e);
+  for (size_t i = 0; i < capacity; i++) table.count += is_wanted(matcher, &old[i]);
   if (!peg_buffer_grow(matcher, &table, table.count * 3 + SMALLEST_TABLE, sizeof(entry)))
     return false;
   memset(table.items, 0, table.size);
-  for (const entry *e = old; e != end; e++)
-    if (is_wanted(matcher, e)) *probe(&table, &e->key) = *e;
+  for (size_t i = 0; i < capacity; i++)
+    if (is_wanted(matcher, &old[i])) *probe(&table, &old[i].key) = old[i];
   peg_buffer_free(matcher, &matcher->memo);
   matcher->memo = table;
   return true;

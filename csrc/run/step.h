@@ -52,13 +52,4 @@ uint32_t peg_stack_depth(const peg_matcher *matcher, uint32_t top);
 // differently here, or 0.
 uint32_t peg_growth_round(const peg_matcher *matcher, uint32_t cycle);
 
-struct peg_listener {
-  peg_outcome (*hear)(peg_matcher *matcher, peg_note note);
-  // Calls made here are alike to the listener only if this is the same for them.
-  uint32_t (*setting)(const peg_matcher *matcher);
-  // The attempt is about to start again, memoising.
-  peg_outcome (*restart)(peg_matcher *matcher);
-  uint64_t grace; // the work that is allowed before that, beyond the usual
-};
-
 #endif
