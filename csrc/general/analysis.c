@@ -74,7 +74,8 @@ static void find_leading(peg_arena *arena, peg_network *network, int direction) 
   for (uint32_t i = 0; i < count; i++) network->points.items[i].leading[direction] = leading[i];
 }
 
-peg_edges *peg_network_leading_calls(peg_arena *arena, const peg_network *network, int direction) {
+// For each box, the boxes that it may call before consuming.
+static peg_edges *leading_calls(peg_arena *arena, const peg_network *network, int direction) {
   peg_edges *graph = PEG_NEW(arena, peg_edges, network->boxes.count);
   for (uint32_t i = 0; i < network->points.count; i++) {
     const peg_point *point = &network->points.items[i];
@@ -87,7 +88,7 @@ peg_edges *peg_network_leading_calls(peg_arena *arena, const peg_network *networ
 static void find_sides(peg_arena *arena, peg_network *network, int direction) {
   uint32_t count = network->boxes.count;
   peg_box *boxes = network->boxes.items;
-  peg_edges *graph = peg_network_leading_calls(arena, network, direction);
+  peg_edges *graph = leading_calls(arena, network, direction);
   peg_components found = peg_graph_components(arena, graph, count);
   peg_classes *first = PEG_NEW(arena, peg_classes, count);
   for (uint32_t i = 0; i < network->points.count; i++) {

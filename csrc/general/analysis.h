@@ -7,7 +7,4 @@
 // Fills in the classes, the groups, the first characters, the tail calls and `deterministic`.
 void peg_network_analyse(peg_arena *arena, peg_network *network);
 
-// For each box, the boxes that it may call before consuming.
-peg_edges *peg_network_leading_calls(peg_arena *arena, const peg_network *network, int direction);
-
 #endif

@@ -36,8 +36,8 @@ static void note_taken(closure *c, uint32_t point) {
 static bool is_possible(const closure *c, uint32_t point) {
   if (c->direction == PEG_FORWARD) return true;
   if (peg_machine_point(c->machine, point)->kind == PEG_POINT_PASS) return true;
-  const uint32_t *taken = peg_record(&c->machine->records, c->footprint) + 1;
-  size_t count = peg_record_length(&c->machine->records, c->footprint) - 1;
+  const uint32_t *taken = peg_record(&c->machine->records, c->footprint);
+  size_t count = peg_record_length(&c->machine->records, c->footprint);
   const uint32_t *found = peg_tuples_seek(taken, count, 1, &point, 1);
   return found < taken + count && *found == point;
 }

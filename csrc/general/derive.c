@@ -41,57 +41,67 @@ typedef struct {
 
 // ---- What can still match ----------------------------------------------------------------------
 
-static uint32_t track(peg_machine *machine, uint32_t state, uint32_t class) {
-  uint32_t key[] = {state, class};
-  uint32_t move = peg_table_find(&machine->records, PEG_TRACK, key, 2);
-  if (move != 0) return move;
-  peg_machine_close(machine, PEG_FORWARD, state, class, 0);
-  uint32_t next = peg_machine_next_state(machine);
-  peg_tuples_sort(&machine->taken, 1);
-  PEG_APPEND(&machine->store, machine->taken, uint32_t, 0);
-  uint32_t *words = machine->taken.items;
-  memmove(words + 1, words, (machine->taken.count - 1) * sizeof *words);
-  words[0] = class;
-  uint32_t footprint = peg_machine_intern(machine, PEG_WORDS, words, machine->taken.count);
-  move = peg_machine_intern(machine, PEG_TRACK, key, 2);
-  peg_record_value(&machine->records, move)[0] = next;
-  peg_record_value(&machine->records, move)[1] = footprint;
-  return move;
+// Finds a record of the same kind as `last`, or 0. In a run of like characters it is `last` again.
+static inline uint32_t find_again(const peg_machine *machine, uint32_t last, uint32_t kind,
+                                  const uint32_t *key, size_t length) {
+  if (last != 0 && peg_record_has_key(&machine->records, last, key, length)) return last;
+  return peg_table_find(&machine->records, kind, key, length);
 }
 
-// Fills the trail with a footprint for each character, and one for the end.
+// Classes that take the same points are alike to the later passes, so any one stands for them all.
+static uint32_t intern_footprint(peg_machine *machine, uint32_t class) {
+  peg_buffer *taken = &machine->taken;
+  peg_tuples_sort(taken, 1);
+  size_t known = machine->records.count;
+  uint32_t footprint = peg_machine_intern(machine, PEG_FOOTPRINT, taken->items, taken->count);
+  if (machine->records.count > known) *peg_record_value(&machine->records, footprint) = class;
+  return footprint;
+}
+
+static uint32_t add_track(peg_machine *machine, uint32_t state, uint32_t class) {
+  peg_machine_close(machine, PEG_FORWARD, state, class, 0);
+  uint32_t key[] = {state, class}, next = peg_machine_next_state(machine);
+  uint32_t value[] = {next, intern_footprint(machine, class)};
+  return peg_machine_remember(machine, PEG_TRACK, key, 2, value);
+}
+
+// Fills the trail with a footprint for each character, and an empty one for the end.
 static void pass_forward(peg_machine *machine, uint32_t start, uint32_t end) {
-  uint32_t state = peg_machine_start(machine, start).state, no_more = peg_end_class(machine);
+  uint32_t state = peg_machine_start(machine, start).state;
   machine->trail.count = 0;
   for (uint32_t position = start; position < end;) {
-    uint32_t move = track(machine, state, peg_machine_read(machine, &position));
-    const uint32_t *value = peg_record(&machine->records, move) + 2;
+    uint32_t key[] = {state, peg_machine_read(machine, &position)};
+    uint32_t track = peg_table_find(&machine->records, PEG_TRACK, key, 2);
+    if (track == 0) track = add_track(machine, key[0], key[1]);
+    const uint32_t *value = peg_record(&machine->records, track) + 2;
     state = value[0];
     PEG_APPEND(&machine->store, machine->trail, uint32_t, value[1]);
     peg_store_charge(&machine->store, 1);
   }
-  uint32_t footprint = peg_machine_intern(machine, PEG_WORDS, &no_more, 1);
+  machine->taken.count = 0;
+  uint32_t footprint = intern_footprint(machine, peg_end_class(machine));
   PEG_APPEND(&machine->store, machine->trail, uint32_t, footprint);
 }
 
 static void close_backward(peg_machine *machine, const uint32_t back_move[3]) {
-  peg_machine_close(machine, PEG_BACKWARD, back_move[0], back_move[2], back_move[1]);
+  uint32_t class = *peg_record_value(&machine->records, back_move[2]);
+  peg_machine_close(machine, PEG_BACKWARD, back_move[0], class, back_move[1]);
 }
 
 // Replaces each footprint with the backward move from its position.
 static void pass_backward(peg_machine *machine) {
   uint32_t state = peg_machine_first_state(machine, PEG_BACKWARD), *trail = machine->trail.items;
+  uint32_t nothing = trail[machine->trail.count - 1], move = 0;
   for (size_t i = machine->trail.count; i-- > 0;) {
-    uint32_t class = i > 0 ? *peg_record(&machine->records, trail[i - 1]) : peg_end_class(machine);
-    uint32_t key[] = {state, trail[i], class};
-    trail[i] = peg_table_find(&machine->records, PEG_BACK_MOVE, key, 3);
-    if (trail[i] == 0) {
+    uint32_t key[] = {state, trail[i], i > 0 ? trail[i - 1] : nothing};
+    move = find_again(machine, move, PEG_BACK_MOVE, key, 3);
+    if (move == 0) {
       close_backward(machine, key);
       uint32_t next = peg_machine_next_state(machine);
-      trail[i] = peg_machine_intern(machine, PEG_BACK_MOVE, key, 3);
-      *peg_record_value(&machine->records, trail[i]) = next;
+      move = peg_machine_remember(machine, PEG_BACK_MOVE, key, 3, &next);
     }
-    state = peg_record(&machine->records, trail[i])[3];
+    trail[i] = move;
+    state = peg_record(&machine->records, move)[3];
     peg_store_charge(&machine->store, 1);
   }
 }
@@ -171,7 +181,8 @@ static uint32_t *box_flags(peg_machine *machine, uint32_t box, uint32_t contexts
 static void flip_open_flag(peg_machine *machine, const step *taken) {
   const peg_point *point = peg_machine_point(machine, taken->point);
   bool at_edge = point->next[PEG_FORWARD].count == 0 || point->next[PEG_BACKWARD].count == 0;
-  if (taken->opener != 0 && at_edge) *box_flags(machine, point->box, taken->frame.contexts) ^= BOX_OPEN;
+  if (taken->opener != 0 && at_edge)
+    *box_flags(machine, point->box, taken->frame.contexts) ^= BOX_OPEN;
 }
 
 static void take_step(walk *w, step next, uint32_t point) {
@@ -304,9 +315,7 @@ static uint32_t add_stride(walk *w, const uint32_t key[4]) {
     peg_store_charge(&machine->store, 1);
   }
   uint32_t value[] = {last_step(machine)->point, last_step(machine)->frame_id, intern_marks(w)};
-  uint32_t stride = peg_machine_intern(machine, PEG_STRIDE, key, 4);
-  memcpy(peg_record_value(&machine->records, stride), value, sizeof value);
-  return stride;
+  return peg_machine_remember(machine, PEG_STRIDE, key, 4, value);
 }
 
 // While a node is open, its size holds the index of its parent. Returns the innermost open node.
@@ -336,10 +345,10 @@ void peg_machine_derive(peg_machine *machine, peg_output output, uint32_t start,
   uint32_t root_context = PEG_ROOT_CONTEXT;
   frame root = {.contexts = peg_machine_intern(machine, PEG_WORDS, &root_context, 1)};
   uint32_t point = machine->network.boxes.items[PEG_ROOT_BOX].side[PEG_FORWARD].start;
-  uint32_t frame_id = intern_frame(machine, root), position = start, open = PEG_NONE;
+  uint32_t frame_id = intern_frame(machine, root), position = start, open = PEG_NONE, stride = 0;
   for (size_t i = 0; i < machine->trail.count; i++) {
     uint32_t key[] = {point, frame_id, ((const uint32_t *)machine->trail.items)[i], output};
-    uint32_t stride = peg_table_find(&machine->records, PEG_STRIDE, key, 4);
+    stride = find_again(machine, stride, PEG_STRIDE, key, 4);
     if (stride == 0) stride = add_stride(&w, key);
     const uint32_t *value = peg_record(&machine->records, stride) + 4;
     point = value[0];

@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-#include "general/analysis.h"
+#include "grammar/roles.h"
 #include "text/charset.h"
 #include "text/utf8.h"
 
@@ -11,42 +11,45 @@ typedef struct {
   peg_machine *machine;
   const peg_network *network;
   peg_arena *arena;
+  peg_roles roles;
   uint32_t position;
   peg_edges *leading;         // for each box, the terminals and calls that it may start with
   peg_edges *callers;         // for each box, the boxes that may start with it
-  bool *token;                // for each box, whether it stands as its rule's name
+  peg_edges *shown_callers;   // the same, where it is not optional whitespace
+  bool *shown;                // for each box, whether it is used outside optional whitespace
+  bool hiding;                // whether the other boxes are left out
   bool *fails;                // for each box, whether a terminal fails if it begins at the position
   PEG_LIST(peg_item) sources; // where that happens in boxes that began earlier
   PEG_LIST(peg_string) expected;
 } inquiry;
 
-static const peg_rule *rule_of(const inquiry *q, uint32_t box) {
-  return &q->network->model->rules[q->network->boxes.items[box].rule];
+static bool is_token(const inquiry *q, uint32_t index) {
+  const peg_box *box = &q->network->boxes.items[index];
+  return box->is_rule && q->roles.is_token[box->rule];
 }
 
 static void study_network(inquiry *q) {
   const peg_network *network = q->network;
   uint32_t count = network->boxes.count;
-  peg_edges *all_callers = PEG_NEW(q->arena, peg_edges, count);
-  bool *has_nodes = PEG_NEW(q->arena, bool, count);
+  q->roles = peg_find_roles(q->arena, q->arena, network->model);
   q->leading = PEG_NEW(q->arena, peg_edges, count);
+  q->callers = PEG_NEW(q->arena, peg_edges, count);
+  q->shown_callers = PEG_NEW(q->arena, peg_edges, count);
+  q->shown = PEG_NEW(q->arena, bool, count);
+  q->fails = PEG_NEW(q->arena, bool, count);
+  peg_edges *shown_calls = PEG_NEW(q->arena, peg_edges, count);
   for (uint32_t i = 0; i < network->points.count; i++) {
     const peg_point *point = &network->points.items[i];
-    if (point->leading[PEG_FORWARD] && point->kind != PEG_POINT_PASS)
-      PEG_PUSH(q->arena, q->leading[point->box], i);
+    bool leading = point->leading[PEG_FORWARD];
+    if (leading && point->kind != PEG_POINT_PASS) PEG_PUSH(q->arena, q->leading[point->box], i);
     if (point->kind != PEG_POINT_CALL) continue;
-    PEG_PUSH(q->arena, all_callers[point->callee], point->box);
-    has_nodes[point->box] |=
-        network->boxes.items[point->callee].is_rule && rule_of(q, point->callee)->makes_node;
+    if (leading) PEG_PUSH(q->arena, q->callers[point->callee], point->box);
+    if (q->roles.is_blank[network->boxes.items[point->callee].rule]) continue;
+    if (leading) PEG_PUSH(q->arena, q->shown_callers[point->callee], point->box);
+    PEG_PUSH(q->arena, shown_calls[point->box], point->callee);
   }
-  peg_graph_spread(q->arena, all_callers, count, has_nodes);
-  q->token = PEG_NEW(q->arena, bool, count);
-  for (uint32_t i = 0; i < count; i++)
-    q->token[i] = network->boxes.items[i].is_rule && !has_nodes[i] &&
-                  rule_of(q, i)->origin != PEG_RULE_EXPRESSION;
-  q->callers =
-      peg_graph_reverse(q->arena, peg_network_leading_calls(q->arena, network, PEG_FORWARD), count);
-  q->fails = PEG_NEW(q->arena, bool, count);
+  q->shown[PEG_ROOT_BOX] = true;
+  peg_graph_spread(q->arena, shown_calls, count, q->shown);
 }
 
 // ---- What fails at a position ------------------------------------------------------------------
@@ -66,7 +69,9 @@ static bool terminal_fails(const inquiry *q, const peg_point *point) {
 
 static bool point_fails(const inquiry *q, uint32_t index) {
   const peg_point *point = peg_machine_point(q->machine, index);
-  if (point->kind == PEG_POINT_CALL) return q->fails[point->callee];
+  bool call = point->kind == PEG_POINT_CALL;
+  if (q->hiding && !(q->shown[point->box] && (!call || q->shown[point->callee]))) return false;
+  if (call) return q->fails[point->callee];
   return point->terminal && terminal_fails(q, point);
 }
 
@@ -76,7 +81,7 @@ static void find_failing_boxes(inquiry *q) {
   for (uint32_t box = 0; box < count; box++)
     for (uint32_t i = 0; i < q->leading[box].count && !q->fails[box]; i++)
       q->fails[box] = point_fails(q, q->leading[box].items[i]);
-  peg_graph_spread(q->arena, q->callers, count, q->fails);
+  peg_graph_spread(q->arena, q->hiding ? q->shown_callers : q->callers, count, q->fails);
 }
 
 // With the end's class, a closure begins no box. The root's exit stands for the end of the input.
@@ -84,6 +89,7 @@ static void find_sources(inquiry *q, uint32_t state, bool whole) {
   peg_machine *machine = q->machine;
   peg_machine_close(machine, PEG_FORWARD, state, peg_end_class(machine), 0);
   bool studied = false;
+  q->sources.count = 0;
   for (uint32_t id = 1; id <= machine->old_items; id += 1 + PEG_ITEM_WORDS) {
     peg_item item = peg_item_at(&machine->passed, id, 0);
     peg_edges next = peg_machine_point(machine, item.point)->next[PEG_FORWARD];
@@ -118,6 +124,11 @@ static void find_position(inquiry *q, const peg_request *request) {
     q->position = cursor.position;
     find_sources(q, cursor.state, request->whole);
   }
+  // Optional whitespace is shown only if nothing else is expected.
+  q->hiding = true;
+  find_sources(q, cursor.state, request->whole);
+  q->hiding = q->sources.count > 0;
+  if (!q->hiding) find_sources(q, cursor.state, request->whole);
 }
 
 // ---- Saying it ---------------------------------------------------------------------------------
@@ -150,8 +161,9 @@ static void list_expected(inquiry *q) {
       PEG_PUSH(q->arena, q->expected, PEG_STRING("end of input"));
     } else if (point->kind == PEG_POINT_CHARACTER) {
       PEG_PUSH(q->arena, q->expected, point->terminal->written);
-    } else if (q->token[point->callee]) {
-      PEG_PUSH(q->arena, q->expected, rule_of(q, point->callee)->name);
+    } else if (is_token(q, point->callee)) {
+      uint32_t rule = q->network->boxes.items[point->callee].rule;
+      PEG_PUSH(q->arena, q->expected, q->network->model->rules[rule].name);
     } else if (!opened[point->callee]) {
       opened[point->callee] = true;
       peg_edges inner = q->leading[point->callee];
@@ -166,7 +178,7 @@ static void list_expected(inquiry *q) {
 // nothing calls, and is PEG_NONE once there is no such box.
 static uint32_t narrow(const inquiry *q, uint32_t box, uint32_t index) {
   const peg_point *point = peg_machine_point(q->machine, index);
-  if (point->kind != PEG_POINT_CALL || q->token[point->callee]) return PEG_NONE;
+  if (point->kind != PEG_POINT_CALL || is_token(q, point->callee)) return PEG_NONE;
   return box == PEG_ROOT_BOX || box == point->callee ? point->callee : PEG_NONE;
 }
 
@@ -193,19 +205,21 @@ static void add_holder(const inquiry *q, peg_item item) {
                 (peg_queued){{~item.context, peg_box_of(q->network, item.point)->rule}});
 }
 
-static bool holders_agree(const peg_buffer *heap) {
+static bool holders_agree(const inquiry *q, const peg_buffer *heap) {
   const peg_queued *all = heap->items;
+  if (~all[0].words[0] == PEG_ROOT_CONTEXT) return true;
+  if (q->network->model->rules[all[0].words[1]].origin == PEG_RULE_BUILTIN) return false;
   for (size_t i = 1; i < heap->count; i++)
     if (all[i].words[1] != all[0].words[1]) return false;
   return true;
 }
 
-// Goes out from the failures to their callers, until they are all in one rule.
+// Goes out from the failures to their callers, until they are all in one rule of the grammar's own.
 static uint32_t find_outer_holder(const inquiry *q) {
   peg_buffer *heap = &q->machine->heap;
   if (q->sources.count == 0) return PEG_NONE;
   for (uint32_t i = 0; i < q->sources.count; i++) add_holder(q, q->sources.items[i]);
-  for (uint32_t last = PEG_NONE; !holders_agree(heap);) {
+  for (uint32_t last = PEG_NONE; !holders_agree(q, heap);) {
     uint32_t context = ~peg_heap_pop(heap).words[0];
     for (uint32_t i = 0; context != last && i < peg_item_count(q->machine, context); i++)
       add_holder(q, peg_item_at(&q->machine->records, context, i));

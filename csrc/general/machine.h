@@ -13,6 +13,7 @@
 
 #include "general/network.h"
 #include "general/store.h"
+#include "text/utf8.h"
 
 typedef struct {
   uint32_t point, count, context;
@@ -30,10 +31,11 @@ enum {
   PEG_MOVE = PEG_RECORD_KIND(2, 2),      // state, class -> next state, whether a match ends here
   PEG_WORDS = PEG_RECORD_KIND(3, 0),     // any words
   PEG_TRACK = PEG_RECORD_KIND(4, 2),     // state, class -> next state, footprint
-  PEG_BACK_MOVE = PEG_RECORD_KIND(5, 1), // state, footprint, class -> next state
+  PEG_BACK_MOVE = PEG_RECORD_KIND(5, 1), // state, footprint, the one before -> next state
   PEG_FRAME = PEG_RECORD_KIND(6, 0),     // a box that a derivation is inside
   PEG_STRIDE = PEG_RECORD_KIND(7, 3),    // point, frame, back move, output -> point, frame, marks
-  PEG_FLAGGED = PEG_RECORD_KIND(8, 1),   // any words -> a flag
+  PEG_FOOTPRINT = PEG_RECORD_KIND(8, 1), // the points that a move takes -> a class that takes them
+  PEG_FLAGGED = PEG_RECORD_KIND(9, 1),   // any words -> flags
 };
 
 typedef struct {
@@ -86,8 +88,29 @@ static inline uint32_t peg_machine_intern(peg_machine *machine, uint32_t kind, c
   return peg_table_intern(&machine->store, &machine->records, kind, key, length);
 }
 
+static inline uint32_t peg_machine_remember(peg_machine *machine, uint32_t kind,
+                                            const uint32_t *key, size_t length,
+                                            const uint32_t *value) {
+  uint32_t id = peg_machine_intern(machine, kind, key, length);
+  memcpy(peg_record_value(&machine->records, id), value, kind % 4 * sizeof *value);
+  return id;
+}
+
 static inline uint32_t peg_end_class(const peg_machine *machine) {
   return machine->network.classes.count;
+}
+
+// The character at a position, with its class in place of its code. This is in run.c.
+peg_char peg_machine_decode(const peg_machine *machine, uint32_t position);
+
+// The class of the character at `*position`, which it moves past.
+static inline uint32_t peg_machine_read(const peg_machine *machine, uint32_t *position) {
+  const peg_matcher *matcher = machine->store.matcher;
+  if (*position == matcher->length) return peg_end_class(machine);
+  peg_char next = {machine->byte_class[matcher->subject[*position]], 1};
+  if (PEG_UNLIKELY(next.code == PEG_NONE)) next = peg_machine_decode(machine, *position);
+  *position += next.length;
+  return next.code;
 }
 
 // ---- closure.c: working out one move -----------------------------------------------------------
@@ -95,8 +118,7 @@ static inline uint32_t peg_end_class(const peg_machine *machine) {
 uint32_t peg_machine_first_state(peg_machine *machine, int direction);
 
 // Finds all that follows from a state before a character of `class` is consumed. Going backward,
-// only the points in the footprint of the forward move at this position are used: a record of
-// PEG_WORDS that holds that move's class and then its sorted `taken`.
+// only the points in the footprint of the forward move at this position are used.
 void peg_machine_close(peg_machine *machine, int direction, uint32_t state, uint32_t class,
                        uint32_t footprint);
 // The state that the last closure leads to.
@@ -112,8 +134,6 @@ typedef struct {
 
 // Sets up the tables for single bytes.
 void peg_machine_index_bytes(peg_machine *machine);
-// The class of the character at `*position`, which it moves past.
-uint32_t peg_machine_read(const peg_machine *machine, uint32_t *position);
 
 peg_cursor peg_machine_start(peg_machine *machine, uint32_t position);
 // Moves on until the state is dead or the position reaches `limit`, which may be PEG_NONE.

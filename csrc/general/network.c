@@ -123,9 +123,12 @@ static peg_charset cases_of(lowering *l, uint32_t code, peg_fold fold) {
 static uint32_t add_literal(lowering *l, uint32_t from, const peg_expr *expr) {
   peg_string text = expr->literal.text;
   if (text.length > l->network->longest_literal) l->network->longest_literal = text.length;
-  from = open_value(l, from, PEG_SYMBOL_ELEMENTS);
+  peg_encoding encoding = l->network->model->encoding;
+  bool single =
+      text.length > 0 && peg_char_at(encoding, text.bytes, text.length).length == text.length;
+  from = open_value(l, from, single ? PEG_SYMBOL_ELEMENT : PEG_SYMBOL_ELEMENTS);
   for (size_t at = 0; at < text.length;) {
-    peg_char next = peg_char_at(l->network->model->encoding, text.bytes + at, text.length - at);
+    peg_char next = peg_char_at(encoding, text.bytes + at, text.length - at);
     from = add_character(l, from, cases_of(l, next.code, expr->literal.fold), at ? NULL : expr);
     at += next.length;
   }

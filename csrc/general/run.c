@@ -1,8 +1,6 @@
 // Runs the automaton over a subject, to find where the longest match ends.
 #include "general/machine.h"
 
-#include "text/utf8.h"
-
 // A row is its state, then a move for each column. A move is twice the offset of the next row, plus
 // one if a match ends before the byte; or 0, which sends the inner loop the slow way.
 enum { STATE_COLUMN, SLOW_COLUMN, FIRST_CLASS_COLUMN };
@@ -24,17 +22,10 @@ void peg_machine_index_bytes(peg_machine *machine) {
   machine->row_width = machine->column[whole - 1] + 1U;
 }
 
-uint32_t peg_machine_read(const peg_machine *machine, uint32_t *position) {
+peg_char peg_machine_decode(const peg_machine *machine, uint32_t position) {
   const peg_matcher *matcher = machine->store.matcher;
-  if (*position == matcher->length) return peg_end_class(machine);
-  const uint8_t *text = matcher->subject + *position;
-  if (machine->byte_class[*text] != PEG_NONE) {
-    ++*position;
-    return machine->byte_class[*text];
-  }
-  peg_char next = peg_utf8_decode(text, matcher->length - *position);
-  *position += next.length;
-  return peg_class_of(&machine->network, next.code);
+  peg_char next = peg_utf8_decode(matcher->subject + position, matcher->length - position);
+  return (peg_char){peg_class_of(&machine->network, next.code), next.length};
 }
 
 // ---- Moves -------------------------------------------------------------------------------------
@@ -58,11 +49,8 @@ static uint32_t find_move(peg_machine *machine, uint32_t state, uint32_t class) 
   uint32_t move = peg_table_find(&machine->records, PEG_MOVE, key, 2);
   if (move != 0) return move;
   peg_machine_close(machine, PEG_FORWARD, state, class, 0);
-  uint32_t next = peg_machine_next_state(machine);
-  move = peg_machine_intern(machine, PEG_MOVE, key, 2);
-  peg_record_value(&machine->records, move)[0] = next;
-  peg_record_value(&machine->records, move)[1] = machine->accepted;
-  return move;
+  uint32_t value[] = {peg_machine_next_state(machine), machine->accepted};
+  return peg_machine_remember(machine, PEG_MOVE, key, 2, value);
 }
 
 // Makes one move of any kind, and enters it in the row if it can.

@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-enum { FEWEST_SLOTS = 128, LONGEST_KEY = (1 << (32 - PEG_KIND_BITS)) - 1 };
+enum { FEWEST_SLOTS = 256, LONGEST_KEY = (1 << (32 - PEG_KIND_BITS)) - 1 };
 
 static noreturn void stop(peg_store *store, peg_status status) {
   peg_raise(&store->trap, status, PEG_NOWHERE, "stopped");
@@ -27,11 +27,14 @@ void peg_store_poll(peg_store *store) {
 static void double_slots(peg_store *store, peg_table *table) {
   size_t added = table->slots.count > 0 ? table->slots.count : FEWEST_SLOTS;
   peg_store_append(store, &table->slots, added, sizeof(uint32_t));
-  memset(table->slots.items, 0, table->slots.count * sizeof(uint32_t));
+  uint32_t *slots = memset(table->slots.items, 0, table->slots.count * sizeof *slots);
   for (uint32_t id = 1; id <= table->words.count;) {
     const uint32_t *key = peg_record(table, id);
     uint32_t kind = key[-1] % (1 << PEG_KIND_BITS), length = peg_record_length(table, id);
-    *peg_table_probe(table, kind, key, length) = id;
+    peg_probe probe = peg_probe_start(table, kind, key, length);
+    size_t at = peg_probe_next(&probe);
+    while (slots[at] != 0) at = peg_probe_next(&probe);
+    slots[at] = id;
     id += 1 + length + kind % 4;
     peg_store_charge(store, 1);
   }
@@ -41,7 +44,7 @@ uint32_t peg_table_intern(peg_store *store, peg_table *table, uint32_t kind, con
                           size_t length) {
   if (length > LONGEST_KEY) stop(store, PEG_OVER_MEMORY);
   if (table->count >= table->slots.count / 2) double_slots(store, table);
-  uint32_t *slot = peg_table_probe(table, kind, key, length);
+  uint32_t *slot = peg_table_slot(table, kind, key, length);
   if (*slot != 0) return *slot;
   uint32_t id = (uint32_t)table->words.count + 1;
   uint32_t *word = peg_store_append(store, &table->words, 1 + length + kind % 4, sizeof *word);

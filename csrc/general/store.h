@@ -43,7 +43,7 @@ static inline void peg_store_charge(peg_store *store, int64_t work) {
 // the offset of its key, which is never 0 and grows with each new record.
 
 #define PEG_RECORD_KIND(number, value_words) ((number) << 2 | (value_words))
-enum { PEG_KIND_BITS = 6 };
+enum { PEG_KIND_BITS = 6, PEG_LARGE_TABLE = 1 << 16 };
 
 // All zeros is an empty table.
 typedef struct {
@@ -64,18 +64,47 @@ static inline uint32_t *peg_record_value(const peg_table *table, uint32_t id) {
   return peg_record(table, id) + peg_record_length(table, id);
 }
 
-// The slot that holds the key's id, or the free one where it belongs. The table has slots.
-static inline uint32_t *peg_table_probe(const peg_table *table, uint32_t kind, const uint32_t *key,
+static inline bool peg_record_has_key(const peg_table *table, uint32_t id, const uint32_t *key,
+                                      size_t length) {
+  for (size_t i = 0; i < length; i++)
+    if (peg_record(table, id)[i] != key[i]) return false;
+  return true;
+}
+
+// Where to look for a key. A large table first tries a few slots that are chosen by the highest
+// word, which is the newest id in the key. Deep nesting adds millions of records that each refer to
+// the last, and this keeps their slots in the processor's cache.
+typedef struct {
+  size_t near, near_tries, far, last;
+} peg_probe;
+
+static inline peg_probe peg_probe_start(const peg_table *table, uint32_t kind, const uint32_t *key,
                                         size_t length) {
-  uint32_t header = (uint32_t)length << PEG_KIND_BITS | kind, *slots = table->slots.items;
   const uint64_t multiplier = 0x9E3779B97F4A7C15U;
-  uint64_t hash = header * multiplier;
-  for (size_t i = 0; i < length; i++) hash = ((hash << 23 | hash >> 41) ^ key[i]) * multiplier;
-  for (size_t at = hash >> 32;; at++) {
-    uint32_t *slot = &slots[at & (table->slots.count - 1)];
+  uint64_t hash = kind;
+  uint32_t highest = 0;
+  for (size_t i = 0; i < length; i++) {
+    hash = (hash + key[i]) * multiplier;
+    if (key[i] > highest) highest = key[i];
+  }
+  size_t far = (size_t)((hash ^ hash >> 32) * multiplier >> 32), slots = table->slots.count;
+  return (peg_probe){highest / 2 + far % 32, slots >= PEG_LARGE_TABLE ? 6 : 0, far, slots - 1};
+}
+
+// The far slots are a long odd step apart, so that they get out of a crowded neighbourhood.
+static inline size_t peg_probe_next(peg_probe *probe) {
+  if (probe->near_tries == 0) return (probe->far += 40503) & probe->last;
+  return (probe->near + 7 * --probe->near_tries) & probe->last;
+}
+
+// The slot that holds the key's id, or the free one where it belongs. The table has slots.
+static inline uint32_t *peg_table_slot(const peg_table *table, uint32_t kind, const uint32_t *key,
+                                       size_t length) {
+  uint32_t header = (uint32_t)length << PEG_KIND_BITS | kind;
+  for (peg_probe probe = peg_probe_start(table, kind, key, length);;) {
+    uint32_t *slot = (uint32_t *)table->slots.items + peg_probe_next(&probe);
     if (*slot == 0) return slot;
-    const uint32_t *record = peg_record(table, *slot);
-    if (record[-1] == header && (length == 0 || memcmp(record, key, length * sizeof *key) == 0))
+    if (peg_record(table, *slot)[-1] == header && peg_record_has_key(table, *slot, key, length))
       return slot;
   }
 }
@@ -83,7 +112,7 @@ static inline uint32_t *peg_table_probe(const peg_table *table, uint32_t kind, c
 // The id of the record with this key, or 0.
 static inline uint32_t peg_table_find(const peg_table *table, uint32_t kind, const uint32_t *key,
                                       size_t length) {
-  return table->count > 0 ? *peg_table_probe(table, kind, key, length) : 0;
+  return table->count > 0 ? *peg_table_slot(table, kind, key, length) : 0;
 }
 
 // The id of the record with this key, which is added if need be. The key lies outside the table.
