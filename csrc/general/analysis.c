@@ -28,8 +28,8 @@ static void find_classes(peg_arena *arena, peg_network *network) {
 
 static void add_charset(const peg_network *network, peg_classes *classes, peg_charset set) {
   for (uint32_t i = 0; i < set.count; i++) {
-    uint32_t first = peg_class_of(network, set.ranges[i].first);
-    uint32_t last = peg_class_of(network, set.ranges[i].last);
+    uint32_t first = peg_class_of(network, set.ranges[i].first, 0);
+    uint32_t last = peg_class_of(network, set.ranges[i].last, first);
     for (uint32_t class = first; class <= last && class < first + 256; class ++)
       classes->bits[class / 64 % 4] |= UINT64_C(1) << (class % 64);
   }

@@ -1,9 +1,7 @@
-// Finds the preferred derivation of a span, in three passes.
+// Finds the preferred derivation of a span.
 //
-// A forward pass notes which points each position can use. A backward pass then finds, for each
-// position, the items from which the rest of the span can be matched. Last, one derivation walks
-// forward and takes at each choice the first option that is among those. Each pass remembers its
-// moves, as the automaton does.
+// One derivation walks along the trail, and takes at each choice the first option from which the
+// rest can be matched. Its way from one character to the next is a stride, and is remembered.
 #include "general/machine.h"
 
 // Among the labels of the nodes that a stride opens, this closes one.
@@ -40,71 +38,6 @@ typedef struct {
 } walk;
 
 // ---- What can still match ----------------------------------------------------------------------
-
-// Finds a record of the same kind as `last`, or 0. In a run of like characters it is `last` again.
-static inline uint32_t find_again(const peg_machine *machine, uint32_t last, uint32_t kind,
-                                  const uint32_t *key, size_t length) {
-  if (last != 0 && peg_record_has_key(&machine->records, last, key, length)) return last;
-  return peg_table_find(&machine->records, kind, key, length);
-}
-
-// Classes that take the same points are alike to the later passes, so any one stands for them all.
-static uint32_t intern_footprint(peg_machine *machine, uint32_t class) {
-  peg_buffer *taken = &machine->taken;
-  peg_tuples_sort(taken, 1);
-  size_t known = machine->records.count;
-  uint32_t footprint = peg_machine_intern(machine, PEG_FOOTPRINT, taken->items, taken->count);
-  if (machine->records.count > known) *peg_record_value(&machine->records, footprint) = class;
-  return footprint;
-}
-
-static uint32_t add_track(peg_machine *machine, uint32_t state, uint32_t class) {
-  peg_machine_close(machine, PEG_FORWARD, state, class, 0);
-  uint32_t key[] = {state, class}, next = peg_machine_next_state(machine);
-  uint32_t value[] = {next, intern_footprint(machine, class)};
-  return peg_machine_remember(machine, PEG_TRACK, key, 2, value);
-}
-
-// Fills the trail with a footprint for each character, and an empty one for the end.
-static void pass_forward(peg_machine *machine, uint32_t start, uint32_t end) {
-  uint32_t state = peg_machine_start(machine, start).state;
-  machine->trail.count = 0;
-  for (uint32_t position = start; position < end;) {
-    uint32_t key[] = {state, peg_machine_read(machine, &position)};
-    uint32_t track = peg_table_find(&machine->records, PEG_TRACK, key, 2);
-    if (track == 0) track = add_track(machine, key[0], key[1]);
-    const uint32_t *value = peg_record(&machine->records, track) + 2;
-    state = value[0];
-    PEG_APPEND(&machine->store, machine->trail, uint32_t, value[1]);
-    peg_store_charge(&machine->store, 1);
-  }
-  machine->taken.count = 0;
-  uint32_t footprint = intern_footprint(machine, peg_end_class(machine));
-  PEG_APPEND(&machine->store, machine->trail, uint32_t, footprint);
-}
-
-static void close_backward(peg_machine *machine, const uint32_t back_move[3]) {
-  uint32_t class = *peg_record_value(&machine->records, back_move[2]);
-  peg_machine_close(machine, PEG_BACKWARD, back_move[0], class, back_move[1]);
-}
-
-// Replaces each footprint with the backward move from its position.
-static void pass_backward(peg_machine *machine) {
-  uint32_t state = peg_machine_first_state(machine, PEG_BACKWARD), *trail = machine->trail.items;
-  uint32_t nothing = trail[machine->trail.count - 1], move = 0;
-  for (size_t i = machine->trail.count; i-- > 0;) {
-    uint32_t key[] = {state, trail[i], i > 0 ? trail[i - 1] : nothing};
-    move = find_again(machine, move, PEG_BACK_MOVE, key, 3);
-    if (move == 0) {
-      close_backward(machine, key);
-      uint32_t next = peg_machine_next_state(machine);
-      move = peg_machine_remember(machine, PEG_BACK_MOVE, key, 3, &next);
-    }
-    trail[i] = move;
-    state = peg_record(&machine->records, move)[3];
-    peg_store_charge(&machine->store, 1);
-  }
-}
 
 // Whether the rest can be matched by passing `point` after `from`. The point is not a round.
 static bool leads_on(const peg_machine *machine, const step *from, uint32_t point) {
@@ -276,7 +209,7 @@ static bool has_arrived(const peg_machine *machine) {
          point == machine->network.boxes.items[PEG_ROOT_BOX].side[PEG_BACKWARD].start;
 }
 
-// A character opens its node in one stride, and closes it in the next.
+// A character opens its node in one stride, and closes it in the next. Gives 0 for no marks.
 static uint32_t intern_marks(const walk *w) {
   peg_machine *machine = w->machine;
   const step *steps = machine->path.items;
@@ -289,12 +222,13 @@ static uint32_t intern_marks(const walk *w) {
     if (mark->closes && !(character && i > 0))
       PEG_APPEND(&machine->store, machine->words, uint32_t, CLOSE);
   }
+  if (machine->words.count == 0) return 0;
   return peg_machine_intern(machine, PEG_WORDS, machine->words.items, machine->words.count);
 }
 
 static void recall_position(walk *w, uint32_t back_move) {
   peg_machine *machine = w->machine;
-  close_backward(machine, peg_record(&machine->records, back_move));
+  peg_machine_revisit(machine, back_move);
   peg_tuples_sort(&machine->returns, 4);
   w->most_rounds = 0;
   const uint32_t *returns = machine->returns.items;
@@ -338,23 +272,40 @@ static uint32_t write_marks(peg_machine *machine, uint32_t marks, uint32_t posit
   return open;
 }
 
-void peg_machine_derive(peg_machine *machine, peg_output output, uint32_t start, uint32_t end) {
-  pass_forward(machine, start, end);
-  pass_backward(machine);
-  walk w = {machine, output, 0};
+static uint32_t find_stride(walk *w, uint32_t point, uint32_t frame_id, uint32_t back_move) {
+  uint32_t key[] = {point, frame_id, back_move, w->output};
+  uint32_t stride = peg_table_find(&w->machine->records, PEG_STRIDE, key, 4);
+  return stride != 0 ? stride : add_stride(w, key);
+}
+
+static uint32_t first_stride(walk *w, uint32_t back_move) {
   uint32_t root_context = PEG_ROOT_CONTEXT;
-  frame root = {.contexts = peg_machine_intern(machine, PEG_WORDS, &root_context, 1)};
-  uint32_t point = machine->network.boxes.items[PEG_ROOT_BOX].side[PEG_FORWARD].start;
-  uint32_t frame_id = intern_frame(machine, root), position = start, open = PEG_NONE, stride = 0;
-  for (size_t i = 0; i < machine->trail.count; i++) {
-    uint32_t key[] = {point, frame_id, ((const uint32_t *)machine->trail.items)[i], output};
-    stride = find_again(machine, stride, PEG_STRIDE, key, 4);
-    if (stride == 0) stride = add_stride(&w, key);
-    const uint32_t *value = peg_record(&machine->records, stride) + 4;
-    point = value[0];
-    frame_id = value[1];
-    open = write_marks(machine, value[2], position, open);
+  frame root = {.contexts = peg_machine_intern(w->machine, PEG_WORDS, &root_context, 1)};
+  uint32_t entry = w->machine->network.boxes.items[PEG_ROOT_BOX].side[PEG_FORWARD].start;
+  return find_stride(w, entry, intern_frame(w->machine, root), back_move);
+}
+
+static uint32_t marks_of(const peg_machine *machine, uint32_t stride) {
+  return peg_record_value(&machine->records, stride)[2];
+}
+
+static peg_shortcut next_stride(walk *w, uint32_t last, uint32_t back_move) {
+  const uint32_t *value = peg_record_value(&w->machine->records, last);
+  uint32_t stride = find_stride(w, value[0], value[1], back_move);
+  return (peg_shortcut){last, back_move, stride, marks_of(w->machine, stride)};
+}
+
+void peg_machine_derive(peg_machine *machine, peg_output output, uint32_t start, uint32_t end) {
+  peg_machine_lay_trail(machine, start, end);
+  const uint32_t *trail = machine->trail.items;
+  walk w = {machine, output, 0};
+  uint32_t stride = first_stride(&w, trail[0]), position = start;
+  uint32_t open = write_marks(machine, marks_of(machine, stride), position, PEG_NONE);
+  for (size_t i = 1, count = machine->trail.count; i < count; i++) {
+    peg_shortcut *next = peg_shortcut_for(machine, stride, trail[i], i);
+    if (next->from != stride || next->input != trail[i]) *next = next_stride(&w, stride, trail[i]);
+    stride = next->to;
     peg_machine_read(machine, &position);
-    peg_store_charge(&machine->store, 1);
+    if (next->output != 0) open = write_marks(machine, next->output, position, open);
   }
 }

@@ -34,7 +34,8 @@ static void forget(peg_machine *m) {
                            &m->heap,
                            &m->words,
                            &m->trail,
-                           &m->path};
+                           &m->path,
+                           &m->shortcuts};
   for (size_t i = 0; i < PEG_COUNT_OF(buffers); i++) peg_buffer_free(&m->store.account, buffers[i]);
   m->records.count = m->hopeless.count = m->start_state = m->horizon = 0;
 }

@@ -49,6 +49,7 @@ typedef struct {
   peg_buffer rows; // the moves of the first states on single bytes, for the inner loop
   uint16_t column[256];
   uint32_t row_width;
+  peg_buffer shortcuts; // a power of two of them
   uint32_t start_state; // or 0 until it is needed
 
   // What the last closure found.
@@ -141,6 +142,27 @@ void peg_machine_run(peg_machine *machine, peg_cursor *cursor, uint32_t limit);
 // Finds the span that peg_search describes.
 bool peg_machine_search(peg_machine *machine, const peg_request *request, bool resume,
                         uint32_t not_ending_at, peg_result *result);
+
+// ---- trail.c: what can still match -------------------------------------------------------------
+
+// A recent move of a pass over the trail. It is quicker to find than the move's record.
+typedef struct {
+  uint32_t from, input;
+  uint32_t to, output;
+} peg_shortcut;
+
+// The one place where the shortcut may be. As `index` counts the moves, it polls now and then.
+static inline peg_shortcut *peg_shortcut_for(peg_machine *machine, uint32_t from, uint32_t input,
+                                             size_t index) {
+  if (PEG_UNLIKELY(index % PEG_TANK == PEG_TANK - 1)) peg_store_poll(&machine->store);
+  size_t place = from + (input * 0x9E3779B1U >> 16);
+  return (peg_shortcut *)machine->shortcuts.items + (place & (machine->shortcuts.count - 1));
+}
+
+// Fills the trail with a back move for each character of a span that matches, and one for its end.
+void peg_machine_lay_trail(peg_machine *machine, uint32_t start, uint32_t end);
+// Works out the closure of a back move again.
+void peg_machine_revisit(peg_machine *machine, uint32_t back_move);
 
 // ---- derive.c: choosing a derivation -----------------------------------------------------------
 

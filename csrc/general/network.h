@@ -74,11 +74,15 @@ static inline bool peg_classes_have(const peg_classes *classes, uint32_t class) 
   return classes->bits[class / 64 % 4] >> (class % 64) & 1;
 }
 
-static inline uint32_t peg_class_of(const peg_network *network, uint32_t code) {
-  uint32_t low = 0, high = network->classes.count;
+// The class of a character, which is known to be `low` or above.
+static inline uint32_t peg_class_of(const peg_network *network, uint32_t code, uint32_t low) {
+  uint32_t high = network->classes.count;
   while (high - low > 1) {
     uint32_t middle = low + (high - low) / 2;
-    *(network->classes.items[middle] <= code ? &low : &high) = middle;
+    if (network->classes.items[middle] <= code)
+      low = middle;
+    else
+      high = middle;
   }
   return low;
 }

@@ -15,7 +15,7 @@ enum {
 void peg_machine_index_bytes(peg_machine *machine) {
   uint32_t whole = machine->network.model->encoding == PEG_BYTES ? 256 : 128;
   for (uint32_t byte = 0; byte < 256; byte++) {
-    uint32_t class = byte < whole ? peg_class_of(&machine->network, byte) : PEG_NONE;
+    uint32_t class = byte < whole ? peg_class_of(&machine->network, byte, 0) : PEG_NONE;
     machine->byte_class[byte] = class;
     machine->column[byte] = (uint16_t)(byte < whole ? FIRST_CLASS_COLUMN + class : SLOW_COLUMN);
   }
@@ -25,7 +25,8 @@ void peg_machine_index_bytes(peg_machine *machine) {
 peg_char peg_machine_decode(const peg_machine *machine, uint32_t position) {
   const peg_matcher *matcher = machine->store.matcher;
   peg_char next = peg_utf8_decode(matcher->subject + position, matcher->length - position);
-  return (peg_char){peg_class_of(&machine->network, next.code), next.length};
+  next.code = peg_class_of(&machine->network, next.code, machine->byte_class[0x7F]);
+  return next;
 }
 
 // ---- Moves -------------------------------------------------------------------------------------
