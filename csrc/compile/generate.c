@@ -457,6 +457,14 @@ static void generate_main(generator *g, const peg_ir *body) {
   peg_end_routine(e);
 }
 
+static void plan_search(peg_emitter *e, const peg_ir *body, uint32_t misses[PEG_SEARCH_BYTES]) {
+  peg_bytes places[PEG_SEARCH_BYTES];
+  peg_prefix_places(e->arena, body, places);
+  bool is_telling = peg_bytes_count(places[1]) <= 128;
+  for (int i = 0; i < PEG_SEARCH_BYTES; i++)
+    misses[i] = i == 0 || is_telling ? peg_pool_scan(&e->pool, peg_bytes_not(places[i])) : PEG_NONE;
+}
+
 peg_program *peg_generate(peg_unit *unit) {
   generator g = {
       .e = {.arena = unit->arena, .pool.arena = unit->arena}, .unit = unit, .cycle = PEG_NONE};
@@ -468,5 +476,7 @@ peg_program *peg_generate(peg_unit *unit) {
                         .unfinished = unit->unfinished || unit->variant.memoised,
                         .unchecked = unit->unchecked,
                         .grows = unit->grows};
-  return peg_link(&g.e, header, peg_pool_scan(&g.e.pool, peg_bytes_not(peg_viable(body))));
+  uint32_t misses[PEG_SEARCH_BYTES];
+  plan_search(&g.e, body, misses);
+  return peg_link(&g.e, header, misses);
 }

@@ -144,7 +144,7 @@ static void set_pointers(peg_instruction *code, uint32_t count, const uint8_t *p
   }
 }
 
-peg_program *peg_link(peg_emitter *e, peg_program header, uint32_t misses) {
+peg_program *peg_link(peg_emitter *e, peg_program header, const uint32_t misses[PEG_SEARCH_BYTES]) {
   linker l = {e->code.items, e->code.count, PEG_NEW(e->arena, bool, e->code.count),
               PEG_NEW(e->arena, uint32_t, e->code.count)};
   resolve_calls(e);
@@ -165,7 +165,8 @@ peg_program *peg_link(peg_emitter *e, peg_program header, uint32_t misses) {
   program->code = code;
   program->length = l.count;
   program->pool = pool;
-  program->misses = (const peg_scan *)(pool + misses);
+  for (int i = 0; i < PEG_SEARCH_BYTES; i++)
+    program->misses[i] = misses[i] == PEG_NONE ? NULL : (const peg_scan *)(pool + misses[i]);
   program->frame_slots = e->frame_slots;
   return program;
 }

@@ -1,5 +1,4 @@
-// Most names are no keyword, but start as one does. A trie finds that out through branches that
-// cannot be predicted; the filter does it with one branch that can.
+// The first bytes of every way through an expression.
 #include "compile/prefix.h"
 
 #include "compile/facts.h"
@@ -23,12 +22,14 @@ typedef struct {
   PEG_LIST(word) words;
   word current;
   uint32_t steps;
+  bool has_short_word;
 } walk;
 
 static bool add_word(walk *w, unsigned length) {
   for (unsigned i = length; i < PEG_FILTER_BYTES; i++) w->current.places[i] = PEG_ALL_BYTES;
   PEG_PUSH(w->arena, w->words, w->current);
-  return length >= 2 && w->words.count <= MOST_WORDS;
+  w->has_short_word |= length < 2;
+  return w->words.count <= MOST_WORDS;
 }
 
 static bool follow(walk *w, rest left, unsigned length) {
@@ -41,6 +42,7 @@ static bool follow(walk *w, rest left, unsigned length) {
   switch (ir->kind) {
   case PEG_IR_EMPTY: return follow(w, left, length);
   case PEG_IR_BYTE: return follow(w, left, length + 1);
+  case PEG_IR_NODE:
   case PEG_IR_SEQUENCE: return follow(w, (rest){ir->parts, ir->count, &left}, length);
   case PEG_IR_CHOICE:
     for (uint32_t i = 0; i < ir->count; i++)
@@ -50,11 +52,25 @@ static bool follow(walk *w, rest left, unsigned length) {
   }
 }
 
-// Words that are neighbours in the trie share a bucket, since they share bytes.
+void peg_prefix_places(peg_arena *arena, const peg_ir *ir, peg_bytes places[PEG_SEARCH_BYTES]) {
+  walk w = {.arena = arena};
+  bool complete = follow(&w, (rest){&ir, 1, NULL}, 0);
+  for (unsigned place = 0; place < PEG_SEARCH_BYTES; place++) {
+    places[place] = complete ? PEG_NO_BYTES : PEG_ALL_BYTES;
+    for (uint32_t i = 0; i < w.words.count; i++)
+      places[place] = peg_bytes_or(places[place], w.words.items[i].places[place]);
+  }
+  places[0] = peg_bytes_and(places[0], peg_viable(ir));
+}
+
+// Most names are no keyword, but start as one does. A trie finds that out through branches that
+// cannot be predicted, and the filter with one that can. Words that are neighbours in the trie
+// share a bucket, since they share bytes.
 bool peg_prefix_filter(peg_arena *arena, const peg_ir *ir, peg_filter *filter) {
   if (ir->facts->size < FEWEST_WORDS * 2) return false;
   walk w = {.arena = arena};
-  if (!follow(&w, (rest){&ir, 1, NULL}, 0) || w.words.count < FEWEST_WORDS) return false;
+  if (!follow(&w, (rest){&ir, 1, NULL}, 0) || w.has_short_word || w.words.count < FEWEST_WORDS)
+    return false;
   memset(filter, 0, sizeof *filter);
   for (uint32_t i = 0; i < w.words.count; i++)
     for (unsigned place = 0; place < PEG_FILTER_BYTES; place++) {

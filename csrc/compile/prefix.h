@@ -1,4 +1,4 @@
-// A quick way to tell that none of many words starts here.
+// What the first few bytes of a match can be.
 #ifndef PEG_COMPILE_PREFIX_H
 #define PEG_COMPILE_PREFIX_H
 
@@ -7,5 +7,8 @@
 // Fills in a filter that lets through every place where `ir` can match. False unless `ir` is a
 // choice of words, for which the filter is worth having.
 bool peg_prefix_filter(peg_arena *arena, const peg_ir *ir, peg_filter *filter);
+
+// The bytes that a match of `ir` can have at each of its first places, and beyond its end.
+void peg_prefix_places(peg_arena *arena, const peg_ir *ir, peg_bytes places[PEG_SEARCH_BYTES]);
 
 #endif

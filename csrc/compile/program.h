@@ -150,7 +150,7 @@ typedef struct {
   uint8_t padding[PEG_VECTOR_BYTES - 7];
 } peg_scan;
 
-enum { PEG_FILTER_BYTES = 4 };
+enum { PEG_FILTER_BYTES = 4, PEG_SEARCH_BYTES = 3 };
 
 // Words sorted into eight buckets: by place and byte, a bit for each bucket with such a word. Text
 // whose first bytes have no bucket in common starts none of the words.
@@ -193,9 +193,11 @@ typedef struct {
   size_t size;
   const peg_instruction *code; // starts with the ENTER of the main routine
   uint32_t length;
-  const uint8_t *pool;    // tables, scans and sets
-  const peg_scan *misses; // the bytes at which no match can start
-  uint32_t frame_slots;   // of the largest frame
+  const uint8_t *pool; // tables, scans and sets
+  // For each of the first places of a match, the bytes that it cannot have there. NULL after the
+  // first place if a search gains nothing by looking further.
+  const peg_scan *misses[PEG_SEARCH_BYTES];
+  uint32_t frame_slots; // of the largest frame
   uint32_t routine_count;
   bool memoised;
   bool unfinished; // its trees may have the nodes above

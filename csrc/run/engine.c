@@ -172,7 +172,7 @@ peg_status peg_engine_search(peg_matcher *matcher, const peg_request *request, b
   const uint8_t *subject = matcher->subject, *end = subject + matcher->length;
   bool in_utf8 = t.grammar->model.encoding == PEG_UTF8;
   for (; t.start <= matcher->length; t.start++) {
-    t.start = (uint32_t)(peg_scan_run(t.program->misses, subject + t.start, end) - subject);
+    t.start = (uint32_t)(peg_scan_candidate(t.program, subject + t.start, end) - subject);
     if (in_utf8 && is_inside_character(matcher, t.start)) continue;
     peg_outcome outcome = try_candidate(matcher, &t, not_ending_at);
     if (outcome == PEG_PASSED) return hand_over(matcher, &t, result);

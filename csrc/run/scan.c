@@ -64,4 +64,22 @@ PEG_AVX2_FUNCTION const uint8_t *peg_scan_avx2(const peg_scan *scan, const uint8
   return peg_scan_bytes(scan, at, end, anchor);
 }
 
+PEG_AVX2_FUNCTION static const uint8_t *skip_misses(const peg_scan *const *misses,
+                                                    const uint8_t *at, const uint8_t *end) {
+  for (; end - at >= WINDOW + PEG_SEARCH_BYTES; at += WINDOW) {
+    uint64_t starts = UINT64_MAX;
+    for (int i = 0; i < PEG_SEARCH_BYTES; i++) starts &= stops_in_window(misses[i], at + i);
+    if (starts) return at + _tzcnt_u64(starts);
+  }
+  return at;
+}
+
 #endif
+
+const uint8_t *peg_scan_candidate(const peg_program *program, const uint8_t *at,
+                                  const uint8_t *end) {
+#if PEG_VECTOR
+  if (program->misses[1] && peg_cpu_has_avx2()) at = skip_misses(program->misses, at, end);
+#endif
+  return peg_scan_run(program->misses[0], at, end);
+}

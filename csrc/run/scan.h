@@ -30,4 +30,8 @@ static inline const uint8_t *peg_scan_run(const peg_scan *scan, const uint8_t *a
   return peg_best_scanner()(scan, at, end, at);
 }
 
+// A place from `at` on where a match of the program may start, with none before it, or `end`.
+const uint8_t *peg_scan_candidate(const peg_program *program, const uint8_t *at,
+                                  const uint8_t *end);
+
 #endif
