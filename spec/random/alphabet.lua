@@ -9,9 +9,9 @@ local RARE = {
   bytes = { 0x41, 0x42, 0x30, 0x23, 0x22, 0x5C, 0x00, 0x0A, 0x7F, 0x80, 0xA9, 0xD7, 0xFF },
 }
 
--- Every character that differs only in case from one of those above.
+-- Every character that differs only in case from one that a subject may hold.
 local CASES = {}
-for _, family in ipairs({ "aA", "bB", "cC", "kK\u{212A}", "éÉ", "σςΣ" }) do
+for _, family in ipairs({ "aA", "bB", "cC", "kK\u{212A}", "zZ", "éÉ", "σςΣ" }) do
   for _, code in utf8.codes(family) do
     CASES[code] = codes(family)
   end

@@ -114,8 +114,11 @@ local function match_bare(run, e, state, context)
   return with(state, { at = state.at + #text, stack = { table.unpack(state.stack, 1, kept) } })
 end
 
-local function past_blanks(run, state)
-  return state and with(state, { at = run.subject:match("^[ \t\v\r\n]*()", state.at + 1) - 1 })
+-- Pegged's `blank*`, which ends where a blank fails.
+local function past_blanks(run, state, context)
+  local after = with(state, { at = run.subject:match("^[ \t\v\r\n]*()", state.at + 1) - 1 })
+  fail(run, after, context)
+  return after
 end
 
 local function match(run, e, state, context)
@@ -123,8 +126,8 @@ local function match(run, e, state, context)
   if run.steps > MAX_STEPS then error(reference.TOO_SLOW) end
   local is_primary = terminals[e.kind] or e.kind == "call" or e.kind == "group"
   if not (context.spaced and is_primary) then return match_bare(run, e, state, context) end
-  local after = past_blanks(run, match_bare(run, e, past_blanks(run, state), context))
-  return after or fail(run, past_blanks(run, state), context)
+  local after = match_bare(run, e, past_blanks(run, state, context), context)
+  return after and past_blanks(run, after, context)
 end
 
 -- Rounds for as long as they succeed and advance. Taking from the stack is an advance.
@@ -317,14 +320,12 @@ function reference.attempt(grammar, name, subject, from, whole)
   local run = { grammar = grammar, subject = subject, seeds = {}, steps = 0, farthest = from }
   local rule, start = grammar.rules[name], { at = from, stack = {}, nodes = {} }
   local after = match_body(run, rule, start, { mode = "normal" })
-  local bad = after and first_ill_formed(grammar, subject, from, after.at)
+  local matched = after and (not whole or after.at == #subject)
+  local at = matched and after.at or math.max(run.farthest, after and after.at or from)
+  local bad = first_ill_formed(grammar, subject, from, matched and at or at + 1)
   if bad then return { kind = "encoding", at = bad } end
-  if after and (not whole or after.at == #subject) then
-    return { tree = render(node_of(rule, start, after)), to = after.at }
-  end
-  local at = math.max(run.farthest, after and after.at or from)
-  bad = first_ill_formed(grammar, subject, at, at + 1)
-  return { kind = bad and "encoding" or "mismatch", at = at }
+  if not matched then return { kind = "mismatch", at = at } end
+  return { tree = render(node_of(rule, start, after)), to = at }
 end
 
 -- The trees of the matches in `subject`, found as string.gmatch would.
