@@ -148,10 +148,10 @@ describe("a hard case for ABNF:", function()
     check(g, "1" .. (" + 1"):rep(N // 4), "sum", N // 4 + 1)
   end)
 
-  it(
-    "deep nesting under alternatives that begin alike",
-    function() check(settings, "a = " .. ("["):rep(N // 4) .. ("]"):rep(N // 4), "array", N // 4) end
-  )
+  it("deep nesting under alternatives that begin alike", function()
+    local depth = N // 4
+    check(settings, "a = " .. ("["):rep(depth) .. ("]"):rep(depth), "array", depth)
+  end)
 
   it(
     "loops within loops",
@@ -171,10 +171,10 @@ describe("a hard case for ABNF:", function()
     assert.equal("r(0,3 a(0,1) a(1,2))", support.tree(g:parse "aab"))
   end)
 
-  it(
-    "rules that derive themselves in many ways",
-    function() assert.is_truthy(abnf('r = 2*"a" / 1*s\ns = 1*3(1*3(*2r)) / "baa"'):parse "baaaabaa") end
-  )
+  it("rules that derive themselves in many ways", function()
+    local g = abnf 'r = 2*"a" / 1*s\ns = 1*3(1*3(*2r)) / "baa"'
+    assert.is_truthy(g:parse "baaaabaa")
+  end)
 
   it("a long chain of rules", function()
     local lines = {}

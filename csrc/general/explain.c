@@ -75,9 +75,16 @@ static bool point_fails(const inquiry *q, uint32_t index) {
   return point->terminal && terminal_fails(q, point);
 }
 
+// A rule such as `a = a` fails without coming to a terminal.
+static bool is_barren(const inquiry *q, uint32_t index) {
+  const peg_box *box = &q->network->boxes.items[index];
+  const peg_classes none = {0};
+  return !box->nullable && memcmp(&box->side[PEG_FORWARD].first, &none, sizeof none) == 0;
+}
+
 static void find_failing_boxes(inquiry *q) {
   uint32_t count = q->network->boxes.count;
-  memset(q->fails, 0, count * sizeof *q->fails);
+  for (uint32_t box = 0; box < count; box++) q->fails[box] = is_barren(q, box);
   for (uint32_t box = 0; box < count; box++)
     for (uint32_t i = 0; i < q->leading[box].count && !q->fails[box]; i++)
       q->fails[box] = point_fails(q, q->leading[box].items[i]);

@@ -122,8 +122,9 @@ typedef struct {
 // Returns whether the attempt is the engine's. Without a machine, it sets the status.
 static bool suits_engine(attempt *a) {
   peg_error error;
+  error.status = a->status;
   a->machine = machine_for(a->request->grammar, a->request->rule, &error);
-  if (!a->machine) a->status = error.status;
+  a->status = error.status;
   return a->machine && a->machine->network.deterministic;
 }
 

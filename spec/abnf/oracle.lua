@@ -86,11 +86,12 @@ function oracle.failure(grammar, subject)
     if at > farthest then
       farthest, expected = at, {}
     end
-    if at == farthest then expected[name] = true end
+    if at == farthest and name then expected[name] = true end
   end
   local function try(rule, start)
     if seen[rule .. " " .. start] then return end
     seen[rule .. " " .. start] = true
+    fail(start) -- the rule may come to no terminal
     advance(grammar[rule], { [start] = true }, function(e, at)
       if e.rule then
         try(e.rule, at)
