@@ -277,7 +277,7 @@ end
 ---@param e peg.Expression
 local function check_expression(self, e)
   if e.reversed then
-    local first, last = e.written:match "^('..-').-('..-')$"
+    local first, last = e.written:match "^('\\?.[^']*').-%.%..-('.+')$"
     warn(self, e, REVERSED_RANGE, { mended = last .. ".." .. first })
   elseif e.written_min then
     warn(self, e, REVERSED_COUNT, { min = e.written_min, max = e.max })

@@ -1,0 +1,188 @@
+-- g.warnings: each kind of slip, and the grammars that only look like one.
+local peg = require "peg"
+local random_grammar = require "spec.random.grammar"
+local random_subject = require "spec.random.subject"
+local render = require "spec.random.render"
+
+local BLANKS = ' WHITESPACE = _{ " " | NEWLINE }'
+
+local function assert_warns(cases)
+  for _, case in ipairs(cases) do
+    local warnings = peg.compile(case[1]).warnings
+    assert.equal(1, #warnings, case[1] .. "\n" .. tostring(warnings))
+    assert.matches(case[2], warnings[1].message, 1, true)
+  end
+end
+
+local function assert_quiet(texts, options)
+  for _, text in ipairs(texts) do
+    assert.equal("no warnings", tostring(peg.compile(text, options).warnings), text)
+  end
+end
+
+describe("g.warnings", function()
+  it("gives each with its rule and place, in order, and prints it", function()
+    local g = peg.compile("A <- B\nB <- 'é' / 'éa'\nC <- .* .", { name = "g.peg" })
+    local warnings = g:extend("A <- 'x' / 'x'").warnings
+    local places = {}
+    for i, warning in ipairs(warnings) do
+      places[i] = { warning.rule, warning.line, warning.column }
+    end
+    assert.same({ { "B", 2, 12 }, { "C", 3, 9 }, { "A", 1, 12 } }, places)
+    assert.matches("^g.peg:2:12: in B, the alternative 'éa' can never match", tostring(warnings))
+    assert.matches("^extension:1:12: in A, ", tostring(warnings[3]))
+  end)
+
+  it("cannot be changed", function()
+    local g = peg.compile "'a' / 'a'"
+    g.warnings[1].line = 7
+    table.remove(g.warnings)
+    assert.equal(1, g.warnings[1].line)
+  end)
+
+  it("has no place in a table", function()
+    local warning = peg.compile(peg.compile("A <- . / 'a'"):totable()).warnings[1]
+    assert.same({ "A" }, { warning.rule, warning.line, warning.column })
+    assert.matches("^grammar: in A, ", tostring(warning))
+  end)
+
+  it("finds a hidden alternative", function()
+    assert_warns({
+      { "'in' / 'int'", "put 'int' before 'in'" },
+      { "'a'? / 'b' / 'c'", "'b' is never tried, because 'a'? comes first and always succeeds" },
+      { "'IN'i / 'int'", "put 'int' before 'IN'i" },
+      { "A <- Name / 'if' Name  Name <- [a-z]+ ' '*", "put 'if' Name before Name" },
+      { "A <- B / B '+' A  B <- '(' A ')' / 'x'", "put B '+' A before B" },
+      { "A <- B / C  B <- '<'  C <- '<'", "C repeats an earlier one; remove it" },
+      { "(!'x' .) / 'y'", "'y' can never match" },
+      { "[0-9]+ / [0-9]+ '.' [0-9]+", "put [0-9]+ '.' [0-9]+ before [0-9]+" },
+      { 'a = { "a" | "a" ~ "b" }' .. BLANKS, 'put "a" ~ "b" before "a"' },
+    })
+    assert_quiet({
+      "'int' / 'in'",
+      "'in' ![a-z] / 'int'",
+      "'in' / 'int'i",
+      "'a' / 'b'?",
+      "[a-m] / [a-z]",
+      "('a' / 'b') 'c' / 'abc'",
+      "A <- A 'x' / A / ''",
+      "G: A <- 'in' | 'int'",
+      'a = { "ab" | "a" ~ "b" }' .. BLANKS,
+      'a = { PEEK | "b" }',
+    })
+  end)
+
+  it("finds a loop that takes what must follow it", function()
+    assert_warns({
+      { "[0-9]+ '0'", "write ([0-9] &[0-9])+ to leave the last round, or (!'0' [0-9])+ to stop" },
+      { "a = { ANY* ~ ANY }", "or ANY+ for both" },
+      { 'a = { ANY* ~ "end" }' .. BLANKS, '(!"end" ~ ANY)*' },
+      { "A <- Name 'x'  Name <- [a-z] [a-z0-9]*", "the loop [a-z0-9]* at the end of Name" },
+      { "A <- B* B  B <- '(' A? ')'", "or B+ for both" },
+      { 'a = { "a"+ ~ "a" }' .. BLANKS, '"a" can never match' },
+    })
+    assert_quiet({
+      "[0-9]+ '.'",
+      "[0-9]+ '0'?",
+      "'ab'* 'a'",
+      "[0-9]{1,3} '0'",
+      "(!'*/' .)* '*/'",
+      "[a-m]* [a-z]",
+      "G: A < 'a'* 'b'  B <- ('a'?)* 'b'",
+      'a = { n ~ "0" } n = @{ ASCII_DIGIT+ }' .. BLANKS,
+      'a = { "a"* ~ "a" }' .. BLANKS,
+      "a = @{ b ~ ANY } b = !{ ANY* }" .. BLANKS,
+    })
+    assert_quiet({ "'a'* 'a'" }, { spacing = true })
+  end)
+
+  it("finds whitespace that was skipped already", function()
+    assert_warns({
+      { 'a = { "a" ~ WHITESPACE+ ~ "b" }' .. BLANKS, "write a = ${ ... } or @{ ... }" },
+      { 'a = { "a" ~ NEWLINE }' .. BLANKS, "NEWLINE can never match" },
+      { 'a = @{ b } b = !{ "a" ~ " " }' .. BLANKS, "has already skipped WHITESPACE" },
+      { 'a = { "a" ~ (COMMENT | WHITESPACE) } COMMENT = { "#" ~ "!" }' .. BLANKS, "skipped" },
+    })
+    assert_quiet({
+      'a = ${ "a" ~ WHITESPACE+ ~ "b" }' .. BLANKS,
+      'a = @{ b } b = { "a" ~ WHITESPACE+ ~ "b" }' .. BLANKS,
+      'a = { WHITESPACE+ ~ "a" ~ WHITESPACE* ~ (NEWLINE | EOI) }' .. BLANKS,
+      'a = { "a" ~ " " }',
+    })
+  end)
+
+  it("finds recursion on both sides", function()
+    assert_warns({
+      { "E <- E '-' E / [0-9]", "E '-' E is both left- and right-recursive" },
+      { "E <- Sum / [0-9]  Sum <- E '+' E", "in place of the last E" },
+      { "G: E < E '-' E / digit", "nests to the right" },
+    })
+    assert_quiet({
+      "E <- E '-' N / N  N <- [0-9] / '(' E ')'",
+      "E <- N '^' E / N  N <- [0-9]",
+      "E <- E '[' E ']' / 'x'",
+      "S <- '(' L ')'  L <- K '+' K  K <- M L / 'x'  M <- S",
+    })
+  end)
+
+  it(
+    "finds what is reversed or ignored",
+    function()
+      assert_warns({
+        { "a = { 'z'..'a' }", "never matches; write 'a'..'z'" },
+        { "a = { '\\''..'!' }", "write '!'..'\\''" },
+        { 'a = { "x"{3,2} }', "it means {2}; write {2,3}" },
+        { "G: A <- 'a' { act }", "ignored" },
+      })
+    end
+  )
+
+  it(
+    "has none of these for ABNF, where they are no slips",
+    function() assert_quiet({ 'a = ("in" / "int") *DIGIT "0" / a "-" a' }, { notation = "abnf" }) end
+  )
+
+  it("copes with long chains and wide choices, and cuts its list", function()
+    local rules, words = {}, {}
+    for i = 1, 2000 do
+      rules[i], words[i] = ("R%d <- R%d"):format(i, i + 1), ("'k%d'"):format(i)
+    end
+    local text = ("S <- R1 / %s\n%s\nR2001 <- 'k'"):format(
+      table.concat(words, " / "),
+      table.concat(rules, "\n")
+    )
+    local warnings = peg.compile(text).warnings
+    assert.equal(2000, #warnings)
+    assert.matches("\n%.%.%. and 19%d%d more warnings$", tostring(warnings))
+  end)
+
+  -- If something can never match, then making it fail changes nothing.
+  for notation, failure in pairs({ pest = '!"" ~ ', ford = "[] " }) do
+    it("is right about random grammars in " .. notation, function()
+      local checked = 0
+      for seed = 1, tonumber(os.getenv "RANDOM_GRAMMARS") or 40 do
+        math.randomseed(seed)
+        local grammar = random_grammar(notation)
+        local source, options = render(grammar)
+        options.keep, options.timeout = nil, 0.02 -- the stack in a recursion can take for ever
+        local g = peg.compile(source, options)
+        for _, warning in ipairs(g.warnings) do
+          if warning.message:find "can never match" or warning.message:find "^the alternative" then
+            local line = #source:match("^" .. ("[^\n]*\n"):rep(warning.line - 1)) + 1
+            local at = utf8.offset(source, warning.column, line)
+            local failing = peg.compile(source:sub(1, at - 1) .. failure .. source:sub(at), options)
+            for _ = 1, 10 do
+              local subject = random_subject(grammar, grammar.rules[warning.rule])
+              local why = ("%s\n%s\n%q"):format(source, warning, subject)
+              local expected, limit = g:scan(subject, warning.rule)
+              local actual, other_limit = failing:scan(subject, warning.rule)
+              assert(limit or other_limit or actual == expected, why)
+            end
+            checked = checked + 1
+          end
+        end
+      end
+      assert.is_true(checked >= 10)
+    end)
+  end
+end)
