@@ -10,9 +10,14 @@ typedef enum {
   PEG_BUILD_NOTHING,
   PEG_BUILD_TREE,
   PEG_BUILD_VALUES,
-  PEG_BUILD_NOTES, // for traces and errors; never optimised
+  PEG_BUILD_TRACE,   // notes of the rules that are tried
+  PEG_BUILD_FAILURE, // those, and of the terminals that fail
   PEG_BUILD_KINDS,
 } peg_build;
+
+static inline bool peg_takes_notes(peg_build build) {
+  return build == PEG_BUILD_TRACE || build == PEG_BUILD_FAILURE;
+}
 
 // Which program to make. The fast one carries nothing that is optional.
 typedef struct {
@@ -20,7 +25,8 @@ typedef struct {
   peg_build build;
   bool memoised;
   bool optimised;
-  bool ticking; // every round of a loop is charged for, so that the clock is read often
+  bool loops_recursion; // direct left recursion may become a loop
+  bool ticking;         // every round of a loop is charged for, so that the clock is read often
 } peg_variant;
 
 // Works in `scratch`, and raises on its trap. The program comes from the arena's allocator, and

@@ -264,15 +264,16 @@ static void generate_star(generator *g, const peg_ir *ir, peg_exit fail) {
 
 // A memoised loop calls itself each time that it enters a new block of the subject. Runs that
 // meet go on alike, so they make the same next call, and the second finds it remembered.
-static void generate_memoised_loop(generator *g, const peg_ir *ir, uint32_t memo_slot) {
+static void generate_memoised_loop(generator *g, const peg_ir *ir) {
   peg_emitter *e = &g->e;
-  peg_label done = peg_new_label(e), far = peg_new_label(e);
+  peg_label done = peg_new_label(e);
+  uint32_t start = peg_take_slots(e, 1);
+  peg_emit(e, op(PEG_OP_SAVE, start, 0));
   peg_label again = peg_place_loop(e, PEG_ALL_BYTES);
   peg_emit_unless(e, peg_viable(ir->parts[0]), done);
   generate_round(g, ir->parts[0], done);
-  peg_emit_branch(e, step(PEG_STEP_MEMO_NEAR, memo_slot, 0), far);
-  peg_emit_jump(e, again);
-  peg_place_label(e, far);
+  peg_emit_branch(e, op(PEG_OP_IF_NEAR, start, 0), again);
+  peg_emit(e, step(PEG_STEP_MEMO_FAR, 0, 0));
   generate_call(g, (callee){.loop = ir, .cycle = g->cycle}, peg_exit_to(done));
   peg_place_label(e, done);
 }
@@ -432,7 +433,7 @@ static void generate_callee(generator *g, callee c) {
     generate_shortcut(e, keyed_step(PEG_STEP_MEMO_FIND, slot, effects, c.cycle),
                       step(PEG_STEP_MEMO_TAKE, slot, 0), fail);
   if (c.loop)
-    generate_memoised_loop(g, c.loop, slot);
+    generate_memoised_loop(g, c.loop);
   else if (grows)
     generate_growth(g, c.routine, failed);
   else

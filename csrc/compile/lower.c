@@ -100,12 +100,16 @@ static const peg_ir *note(lowering *l, peg_note_kind kind, uint32_t subject) {
 
 static const peg_ir *noting_failure(lowering *l, const peg_ir *ir, peg_note_kind kind,
                                     uint32_t subject) {
-  if (l->unit->variant.build != PEG_BUILD_NOTES) return ir;
   return or_else(l, ir, then(l, note(l, kind, subject), l->unit->fail));
 }
 
+static const peg_ir *expected(lowering *l, const peg_expr *expr, const peg_ir *ir) {
+  if (l->unit->variant.build != PEG_BUILD_FAILURE) return ir;
+  return noting_failure(l, ir, PEG_NOTE_MISS, expr->id);
+}
+
 static const peg_ir *in_scope(lowering *l, uint32_t scope, const peg_ir *ir) {
-  if (l->unit->variant.build != PEG_BUILD_NOTES) return ir;
+  if (!peg_takes_notes(l->unit->variant.build)) return ir;
   const peg_ir *success = then(l, ir, note(l, PEG_NOTE_SUCCEED, scope));
   return then(l, note(l, PEG_NOTE_ENTER, scope), noting_failure(l, success, PEG_NOTE_FAIL, scope));
 }
@@ -365,7 +369,7 @@ static const peg_ir *lower_lookahead(lowering *l, const peg_expr *expr, context 
     ir = peg_ir_wrap(l->unit, PEG_IR_AND, ir);
   } else {
     ir = peg_ir_wrap(l->unit, PEG_IR_NOT, in_scope(l, PEG_SCOPE_NEGATION, ir));
-    ir = noting_failure(l, ir, PEG_NOTE_MISS, expr->id);
+    ir = expected(l, expr, ir);
   }
   return valued(l, PEG_SYMBOL_NULL, ir, c);
 }
@@ -386,7 +390,7 @@ static const peg_ir *lower(lowering *l, const peg_expr *expr, context c) {
   case PEG_EXPR_CHOICE:
   case PEG_EXPR_LONGEST:
     if (expr->count > 0) return lower_alternatives(l, expr, 0, c);
-    return noting_failure(l, l->unit->fail, PEG_NOTE_MISS, expr->id);
+    return expected(l, expr, l->unit->fail);
   case PEG_EXPR_OPTIONAL:
     return valued(l, PEG_SYMBOL_LIST, or_else(l, lower(l, expr->parts[0], c), l->unit->empty), c);
   case PEG_EXPR_REPEAT: return lower_repeat(l, expr, 0, c);
@@ -401,7 +405,7 @@ static const peg_ir *lower(lowering *l, const peg_expr *expr, context c) {
   case PEG_EXPR_DISCARD:
   case PEG_EXPR_LEAF:
   case PEG_EXPR_SPLICE: return lower_shape(l, expr, c);
-  default: return noting_failure(l, lower_terminal(l, expr, c), PEG_NOTE_MISS, expr->id);
+  default: return expected(l, expr, lower_terminal(l, expr, c));
   }
 }
 
@@ -415,7 +419,8 @@ static bool has_tagged_head(const peg_expr *alternative) {
 // calls are then put in when the tree is finished.
 static bool becomes_loop(const lowering *l, uint32_t rule, context c) {
   uint32_t tails = l->recursion->tails[rule];
-  if (tails == 0 || !l->unit->variant.optimised || wants(l, c, PEG_BUILD_VALUES)) return false;
+  if (tails == 0 || !l->unit->variant.loops_recursion || wants(l, c, PEG_BUILD_VALUES))
+    return false;
   if (!wants(l, c, PEG_BUILD_TREE) || makes_node(l, rule, c)) return true;
   // A tag on a call that makes no node goes to a node of the round before.
   for (uint32_t i = 0; i < tails; i++)

@@ -22,6 +22,7 @@
   X(UNLESS_TEXT)   /* jumps unless the first `byte` bytes of `text`, none zero, are here */        \
   X(UNLESS_PREFIX) /* jumps if `filter` rules out the bytes here */                                \
   X(UNLESS_MOVED)  /* jumps if the position is the one saved in `slot` */                          \
+  X(IF_NEAR)       /* jumps if the position is in the same PEG_LOOP_BLOCK as that */               \
   X(SWITCH)        /* takes the CASE that `table` gives for the byte here, of `slot` in all */     \
   X(CASE)          /* follows a SWITCH, and is never run */                                        \
   X(CHAR)          /* consumes a character of `chars`, or jumps */                                 \
@@ -70,7 +71,7 @@
   X(MEMO_FIND, memo_find)   /* passes if the outcome of this routine here is known */              \
   X(MEMO_TAKE, memo_take)   /* repeats that outcome */                                             \
   X(MEMO_KEEP, memo_keep)   /* stores a success, or a failure if `number` is zero */               \
-  X(MEMO_NEAR, memo_near)   /* passes while a loop is in the block where it began */               \
+  X(MEMO_FAR, memo_far)     /* counts a block towards storing the running loop */                  \
   X(MEMO_SPAN, memo_span)   /* SPAN, remembering where long runs end */                            \
   X(NOTE, note)             /* tells the listener of `note` */
 
@@ -88,6 +89,8 @@ typedef enum {
 
 // The slots that instructions and steps take.
 enum { PEG_STATE_SLOTS = 3, PEG_LONGEST_SLOTS = 7, PEG_MEMO_SLOTS = 8, PEG_LINK_SLOTS = 2 };
+
+enum { PEG_LOOP_BLOCK = 32 };
 
 // What an expression may do. The `byte` of SAVE_ALL and of both RESTOREs holds these.
 enum {

@@ -306,6 +306,12 @@ static void write_instruction(translator *t, const peg_instruction *i) {
     x64_compute(a, CMP, DWORD, POSITION, slot(i, PEG_SLOT_POSITION));
     branch(t, EQUAL, i);
     break;
+  case PEG_OP_IF_NEAR:
+    x64_load(a, DWORD, RAX, slot(i, 0));
+    x64_compute(a, XOR, DWORD, RAX, x64_reg(POSITION));
+    x64_compute_constant(a, CMP, DWORD, x64_reg(RAX), PEG_LOOP_BLOCK);
+    branch(t, BELOW, i);
+    break;
   case PEG_OP_SWITCH: write_switch(t, i); break;
   case PEG_OP_CHAR: write_char(t, i); break;
   case PEG_OP_SPAN:

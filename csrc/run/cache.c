@@ -70,9 +70,9 @@ static peg_cache *new_cache(peg_grammar *grammar) {
   return NULL;
 }
 
-// Steps are calls of C on either engine, so a program that is mostly steps stays on the VM.
+// Notes are calls of C on either engine, so a program that is mostly notes stays on the VM.
 static int64_t patience_for(const peg_program *program, peg_engine engine, peg_build build) {
-  if (engine == PEG_ENGINE_VM || build == PEG_BUILD_NOTES || program->memoised) return INT64_MAX;
+  if (engine == PEG_ENGINE_VM || peg_takes_notes(build)) return INT64_MAX;
   if (engine == PEG_ENGINE_NATIVE) return 0;
   return NATIVE_BASE_COST + (int64_t)program->length * NATIVE_INSTRUCTION_COST;
 }
@@ -81,7 +81,7 @@ static void compile(void *data) {
   task *t = data;
   peg_cache *cache = t->cache;
   const peg_model *model = &t->grammar->model;
-  if (t->variant.build == PEG_BUILD_NOTES && !cache->roles.wording)
+  if (t->variant.build == PEG_BUILD_FAILURE && !cache->roles.wording)
     cache->roles = peg_find_roles(&cache->arena, &t->scratch, model);
   peg_entry **entry = &cache->entries[t->variant.rule];
   if (!*entry) *entry = PEG_NEW(&cache->arena, peg_entry, 1);
@@ -98,10 +98,14 @@ peg_compiled *peg_cache_compile(peg_grammar *grammar, uint32_t rule, peg_build b
   if (!grammar->cache) return NULL;
   // Memoised programs stay, because the table of a search that will be resumed refers to them.
   if (grammar->cache->program_bytes > MAX_PROGRAM_BYTES) discard_all(grammar->cache, false);
-  bool optimised = build != PEG_BUILD_NOTES && !grammar->options.unoptimised;
-  task t = {.grammar = grammar,
-            .cache = grammar->cache,
-            .variant = {rule, build, memoised, optimised, grammar->options.timeout > 0}};
+  bool plain = grammar->options.unoptimised;
+  peg_variant variant = {rule,
+                         build,
+                         memoised,
+                         .optimised = !plain && !peg_takes_notes(build),
+                         .loops_recursion = !plain && build != PEG_BUILD_TRACE,
+                         .ticking = grammar->options.timeout > 0};
+  task t = {.grammar = grammar, .cache = grammar->cache, .variant = variant};
   return run_task(&t, compile) ? t.compiled : NULL;
 }
 

@@ -27,7 +27,7 @@ typedef struct peg_cache {
   uint32_t rule_count;
   size_t program_bytes;
   peg_recursion recursion;
-  peg_roles roles; // once a program that takes notes has been compiled
+  peg_roles roles; // once a program that reports failures has been compiled
 } peg_cache;
 
 // Both accept NULL.

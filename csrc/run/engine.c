@@ -57,21 +57,23 @@ static inline peg_outcome run(peg_matcher *matcher, task *t) {
   return run_cold(matcher, t->grammar->cache, compiled);
 }
 
-PEG_NOINLINE static peg_outcome start_again(peg_matcher *matcher, task *t, peg_outcome outcome) {
-  if (outcome == PEG_TOO_DEEP) {
+PEG_NOINLINE static peg_outcome start_again(peg_matcher *matcher, task *t, peg_outcome cause) {
+  if (cause == PEG_TOO_DEEP) {
     go_to_start(matcher, t);
-    outcome = peg_vm_run(matcher, t->program);
+    return peg_vm_run(matcher, t->program);
   }
-  if (outcome != PEG_OUTGROWN) return outcome;
   matcher->memoising = true;
   peg_matcher_clear(matcher);
   if (matcher->listener && matcher->listener->restart(matcher) != PEG_PASSED) return PEG_STOPPED;
   return run(matcher, t);
 }
 
+// Each of the two programs runs at most once on each engine.
 static inline peg_outcome attempt(peg_matcher *matcher, task *t) {
   peg_outcome outcome = run(matcher, t);
-  return PEG_LIKELY(outcome <= PEG_STOPPED) ? outcome : start_again(matcher, t, outcome);
+  while (PEG_UNLIKELY(outcome == PEG_TOO_DEEP || outcome == PEG_OUTGROWN))
+    outcome = start_again(matcher, t, outcome);
+  return outcome;
 }
 
 static task task_for(const peg_request *request) {
@@ -105,7 +107,7 @@ peg_status peg_engine_match(peg_matcher *matcher, const peg_request *request, pe
 peg_status peg_engine_listen(peg_matcher *matcher, const peg_request *request,
                              peg_listener *listener) {
   task t = task_for(request);
-  t.build = PEG_BUILD_NOTES;
+  t.build = listener->build;
   matcher->listener = listener;
   peg_outcome outcome = attempt(matcher, &t);
   matcher->listener = NULL;

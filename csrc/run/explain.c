@@ -199,7 +199,8 @@ static uint32_t find_ill_formed(const peg_matcher *matcher, uint32_t start, uint
 peg_status peg_engine_explain(peg_matcher *matcher, const peg_request *request,
                               peg_failure *failure) {
   const peg_grammar *grammar = request->grammar;
-  inquiry q = {{hear, setting, restart, 0}, grammar, .start = (uint32_t)request->start};
+  inquiry q = {
+      {PEG_BUILD_FAILURE, hear, setting, restart, 0}, grammar, .start = (uint32_t)request->start};
   if (!peg_matcher_begin(matcher, request, &grammar->options)) return matcher->status;
   if (!prepare(matcher, &q, request->rule)) return matcher->status;
   peg_status status = peg_engine_listen(matcher, request, &q.listener);

@@ -3,7 +3,7 @@
 
 #include <time.h>
 
-enum { SMALLEST_BUFFER = 256, KEPT_MEMORY = 8 << 20 };
+enum { SMALLEST_BUFFER = 256, KEPT_MEMORY = 8 << 20, REFUELLINGS_PER_POLL = 16 };
 
 // Native code keeps the size of the node array in 32 bits.
 #define MAX_NODE_BYTES ((size_t)0xFFFFFF00U)
@@ -115,8 +115,12 @@ static uint64_t allowance(const peg_matcher *matcher) {
 peg_outcome peg_matcher_refuel(peg_matcher *matcher) {
   matcher->spent += (uint64_t)(PEG_TANK - matcher->fuel);
   matcher->fuel = PEG_TANK;
+  if (matcher->memoising) {
+    // Text that is given back is now seldom read again, so the fuel says little about the time.
+    bool is_due = ++matcher->refuellings % REFUELLINGS_PER_POLL == 0;
+    return !is_due || peg_matcher_poll(matcher) ? PEG_PASSED : PEG_STOPPED;
+  }
   if (!peg_matcher_poll(matcher)) return PEG_STOPPED;
   if (matcher->position > matcher->farthest) matcher->farthest = matcher->position;
-  bool outgrown = matcher->spent > allowance(matcher);
-  return outgrown && !matcher->memoising ? PEG_OUTGROWN : PEG_PASSED;
+  return matcher->spent > allowance(matcher) ? PEG_OUTGROWN : PEG_PASSED;
 }

@@ -2,7 +2,7 @@
 #ifndef PEG_RUN_MATCHER_H
 #define PEG_RUN_MATCHER_H
 
-#include "compile/program.h"
+#include "compile/compile.h"
 
 // How a program, or one of its steps, came out.
 typedef enum {
@@ -22,6 +22,7 @@ typedef struct {
 
 // Whoever runs the rules as written hears of each one through this.
 typedef struct {
+  peg_build build;
   peg_outcome (*hear)(peg_matcher *matcher, peg_note note);
   // Calls made here are alike to the listener only if this is the same for them.
   uint32_t (*setting)(const peg_matcher *matcher);
@@ -59,7 +60,8 @@ struct peg_matcher {
   peg_buffer scopes, seen, expected; // for explaining a failure
   uint32_t memo_floor;               // no position before it will be asked for again
   uint32_t effort;                   // calls made that a memo entry would save
-  uint32_t rounds;                   // of growth so far
+  uint32_t refuellings;
+  uint32_t rounds; // of growth so far
   peg_listener *listener;
 
   void *native_stack; // where native code unwinds to

@@ -5,7 +5,6 @@
 
 enum {
   WORTH_KEEPING = 16, // calls that a routine must make before its outcome is stored
-  LOOP_BLOCK = 32,
   SPAN_BLOCK = 512,
   SMALLEST_TABLE = 64,
 };
@@ -116,10 +115,10 @@ PEG_STEP(memo_keep) {
   return step->number ? peg_replay(matcher, kept) : PEG_PASSED;
 }
 
-PEG_STEP(memo_near) {
-  if (matcher->position / LOOP_BLOCK == call_in(slots).key.position / LOOP_BLOCK) return PEG_PASSED;
-  matcher->effort += WORTH_KEEPING / 2;
-  return PEG_FAILED;
+// This much stores a long loop at every second block, and seldom where it merely starts.
+PEG_STEP(memo_far) {
+  matcher->effort += WORTH_KEEPING / 2 - 1;
+  return PEG_PASSED;
 }
 
 // The end of a run is stored under the start of each block that it reaches.

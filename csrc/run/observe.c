@@ -20,7 +20,7 @@ static peg_outcome report(peg_matcher *matcher, peg_event event, uint32_t rule) 
 }
 
 static peg_outcome hear(peg_matcher *matcher, peg_note note) {
-  if (note.kind == PEG_NOTE_MISS || note.subject >= PEG_MAX_RULES) return PEG_PASSED;
+  if (note.subject >= PEG_MAX_RULES) return PEG_PASSED;
   static const peg_event events[] = {[PEG_NOTE_ENTER] = PEG_EVENT_ENTER,
                                      [PEG_NOTE_SUCCEED] = PEG_EVENT_SUCCEED,
                                      [PEG_NOTE_FAIL] = PEG_EVENT_FAIL};
@@ -38,7 +38,7 @@ static peg_outcome restart(peg_matcher *matcher) {
 peg_status peg_engine_observe(peg_matcher *matcher, const peg_request *request,
                               peg_observer *observer, void *context, peg_result *result) {
   if (!peg_matcher_begin(matcher, request, &request->grammar->options)) return matcher->status;
-  observation o = {{hear, setting, restart, GRACE}, observer, context};
+  observation o = {{PEG_BUILD_TRACE, hear, setting, restart, GRACE}, observer, context};
   peg_status status = peg_engine_listen(matcher, request, &o.listener);
   if (status != PEG_OK) return status;
   size_t length = matcher->position - request->start;

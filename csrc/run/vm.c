@@ -109,6 +109,7 @@ peg_outcome peg_vm_run(peg_matcher *matcher, const peg_program *program) {
   OP(UNLESS_TEXT) JUMP_IF(!has_text(ip, at, end));
   OP(UNLESS_PREFIX) JUMP_IF(rules_out(ip->filter, at, end));
   OP(UNLESS_MOVED) JUMP_IF(POSITION == frame[ip->slot]);
+  OP(IF_NEAR) JUMP_IF((POSITION ^ frame[ip->slot]) < PEG_LOOP_BLOCK);
   OP(SWITCH) GO(ip[1 + ip->table[*at]].target);
   OP(JUMP) GO(ip->target);
   OP(CHAR) {
