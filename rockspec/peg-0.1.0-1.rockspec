@@ -170,5 +170,6 @@ build = {
       },
     },
   },
+  install = { conf = { "LICENSE", "LICENSE-UNICODE" } },
   copy_directories = { "docs", "examples" },
 }
