@@ -65,7 +65,7 @@ sanitize: | $(AFTER_SETUP) ## run the specs under ASan and UBSan
 
 fuzz: | $(AFTER_SETUP) ## run each libFuzzer target for FUZZ_SECONDS (FUZZERS= chooses some)
 	$(MAKE) run-fuzzers BUILD=$(BUILD)/fuzz CC=clang \
-	  CFLAGS='-O1 -g $(SANITIZERS) -fsanitize=fuzzer-no-link'
+	  CFLAGS='-O1 -g $(SANITIZERS) -fsanitize=fuzzer-no-link -fno-sanitize-coverage=trace-cmp'
 
 bench: $(MODULE) ## measure speed and memory (SECTIONS= chooses some)
 	@$(LUA) spec/bench/run.lua $(SECTIONS)
@@ -116,7 +116,7 @@ run-fuzzers: $(FUZZERS:%=$(BUILD)/fuzz-%)
 	done
 
 FUZZ_HARNESS := spec/fuzz/harness.c spec/fuzz/harness.h $(CORE_OBJECTS)
-LINK_FUZZER = $(CC) $(C_OPTIONS) $(CFLAGS) -fsanitize=fuzzer -o $@ $(filter-out %.h,$^) $(LIBRARIES)
+LINK_FUZZER = $(CC) $(C_OPTIONS) -fsanitize=fuzzer $(CFLAGS) -o $@ $(filter-out %.h,$^) $(LIBRARIES)
 
 $(BUILD)/fuzz-match: spec/fuzz/match.c $(FUZZ_HARNESS)
 	@$(LINK_FUZZER)

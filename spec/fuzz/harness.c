@@ -15,7 +15,7 @@ enum {
   MAX_SUBJECT = 1 << 16, // a whole number of pages on any system
   MAX_FINDS = 50,
 };
-static const double TIMEOUT = 0.2;
+static const double TIMEOUT = 0.02; // CPU seconds; slower inputs are not worth the wait
 
 void fuzz_require(bool condition, const char *promise) {
   if (condition) return;

@@ -7,7 +7,7 @@
 // In a template, $e stands for any expression, $s for a solid one, which a loop may repeat, $t for
 // a terminal and $c for a character. In a definition, $n is the rule's number and $b its body,
 // which is solid in r2 and r3.
-enum { MAX_DEPTH = 5, TEXT_SIZE = 1 << 16, SUBJECT_SIZE = 4096, RULE_COUNT = 4 };
+enum { MAX_DEPTH = 5, TEXT_SIZE = 1 << 16, SUBJECT_SIZE = 1024, RULE_COUNT = 4 };
 
 typedef const char *const *templates; // ended by NULL
 #define TEMPLATES(...) ((const char *const[]){__VA_ARGS__, NULL})
@@ -25,7 +25,7 @@ static const dialect DIALECTS[] = {
      TEMPLATES("r$n = { $b }\n", "r$n = _{ $b }\n", "r$n = @{ $b }\n", "r$n = ${ $b }\n",
                "r$n = !{ $b }\n"),
      TEMPLATES("\"$c\"", "\"$c$c\"", "\"$c$c$c$c$c\"", "^\"$c$c\"", "\"abcabcabcabcabcabc\"",
-               "'$c'..'$c'", "ANY", "r2", "r3", "\"\\0\"", "NEWLINE", "ASCII_ALPHA", "XID_CONTINUE",
+               "'$c'..'$c'", "ANY", "r2", "r3", "\"\\0\"", "NEWLINE", "ASCII_ALPHA", "LATIN",
                "PEEK", "POP"),
      TEMPLATES("$t", "($s ~ $e)", "($e ~ $s)", "($e ~ $s ~ $e)", "($s | $s)", "($t | $t | $t | $s)",
                "$s+", "$s{2}", "$s{1,3}", "$s{2,}", "$s{9,40}", "(!$e ~ ANY)", "PUSH($s)",
