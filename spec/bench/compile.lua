@@ -22,7 +22,7 @@ local function report(path)
 end
 
 return function(path)
-  measure.heading("Compiling a grammar", "peg.compile", "and one match", "native adds")
+  measure.heading("Compiling a grammar", "peg.compile", "and a match", "native adds")
   for _, each in
     ipairs(path and { path } or { "examples/json.pest", "spec/bench/grammars/lua.peg" })
   do

@@ -52,8 +52,8 @@ function measure.milliseconds(seconds) return ("%.2f ms"):format(seconds * 1e3) 
 function measure.times(ratio) return ("%.2fx"):format(ratio) end
 
 function measure.row(label, ...)
-  local cells = { ... }
-  print(("%-34s" .. ("%14s"):rep(#cells)):format(label, ...))
+  local line = ("%-32s" .. ("%13s"):rep(select("#", ...))):format(label, ...)
+  print((line:gsub(" +$", "")))
 end
 
 function measure.heading(title, ...)
