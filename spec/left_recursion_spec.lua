@@ -1,0 +1,81 @@
+-- Left recursion grows a seed for as long as the match gets longer.
+local peg = require "peg"
+local support = require "spec.support"
+
+-- What it shows, the grammar, a subject, and the tree of the prefix match.
+local CASES = {
+  {
+    "nests to the left",
+    "E <- E '-' N / N   N <- [0-9]",
+    "1-2-3-",
+    "E(0,5 E(0,3 E(0,1 N(0,1)) N(2,3)) N(4,5))",
+  },
+  {
+    "nests to the right when it is also right-recursive",
+    "E <- E '-' E / 'x'",
+    "x-x-x",
+    "E(0,5 E(0,1) E(2,5 E(2,3) E(4,5)))",
+  },
+  {
+    "goes through another rule",
+    "E <- S / 'x'   S <- E '+'",
+    "x++",
+    "E(0,3 S(0,3 E(0,2 S(0,2 E(0,1)))))",
+  },
+  {
+    "grows each of two rules that call each other",
+    "L <- P '.' / 'x'   P <- P '!' / L",
+    "x!!.",
+    "L(0,4 P(0,3 P(0,2 P(0,1 L(0,1)))))",
+  },
+  { "hides behind what matches empty", "A <- 'z'? A 'a' / 'b'", "baa", "A(0,3 A(0,2 A(0,1)))" },
+  { "goes through a lookahead", "A <- &A 'ab' / 'a'", "ab", "A(0,2)" },
+  { "grows from an empty seed", "A <- A 'a' / ''", "aa", "A(0,2 A(0,1 A(0,0)))" },
+  { "stops at a round that is no longer", "A <- A 'a'? / 'b'", "ba", "A(0,2 A(0,1))" },
+  { "does not grow past an earlier alternative", "A <- 'a' / A 'b'", "ab", "A(0,1)" },
+  {
+    "tags the inner call",
+    'e = { #left = e ~ "+" ~ #right = n | n }   n = { "1" }',
+    "1+1",
+    "e(0,3 e#left(0,1 n(0,1)) n#right(2,3))",
+  },
+  {
+    "skips whitespace between rounds, and gives back the last",
+    'e = { e ~ "+" | "x" }   WHITESPACE = _{ " " }',
+    "x + + ",
+    "e(0,5 e(0,3 e(0,1)))",
+  },
+  {
+    "leaves just the children of a silent rule",
+    'top = { e }   e = _{ e ~ n | n }   n = { "1" }',
+    "11",
+    "top(0,2 n(0,1) n(1,2))",
+  },
+}
+
+for _, engine in ipairs(support.engines) do
+  describe("left recursion on " .. engine, function()
+    local function compile(source) return peg.compile(source, { engine = engine }) end
+
+    for _, case in ipairs(CASES) do
+      local behaviour, source, subject, tree = table.unpack(case)
+      it(behaviour, function()
+        local match = compile(source):match(subject)
+        assert.equal(tree, support.tree(match))
+        assert.equal(match.stop + 1, compile(source):scan(subject))
+      end)
+    end
+
+    it("fails when there is no seed", function() assert.is_nil(compile("A <- A"):scan "a") end)
+
+    it("does not repeat its work at each level of precedence", function()
+      local rules = { [31] = "E31 <- '(' E1 ')' / 'x'" }
+      for i = 1, 30 do
+        rules[i] = ("E%d <- O%d / E%d   O%d <- E%d '+' E%d"):format(i, i, i + 1, i, i, i + 1)
+      end
+      local g = compile(table.concat(rules, "\n"))
+      assert.is_true(g:accepts "((x+x)+(x))+x")
+      assert.equal(5, select(2, g:parse "((x+)").position)
+    end)
+  end)
+end

@@ -1,0 +1,115 @@
+-- Memoising changes no outcome, tree or error.
+local compare = require "spec.random.compare"
+local peg = require "peg"
+local random_grammar = require "spec.random.grammar"
+local random_subject = require "spec.random.subject"
+local render = require "spec.random.render"
+local support = require "spec.support"
+
+local GRAMMARS = tonumber(os.getenv "RANDOM_GRAMMARS") or 40
+local FIRST_SEED = tonumber(os.getenv "RANDOM_SEED") or 1
+
+-- `main` is a rule that first tries `waste1`, which fails wherever it is after 2^depth attempts.
+-- Nothing but memoising gets through that when the depth is 64.
+local TEMPLATES = {
+  pest = {
+    "main = { !!waste1 | %s }",
+    "waste%d = { waste%d | &waste%d }",
+    "waste%d = @{ SOI ~ !SOI }",
+  },
+  ford = { "main <- !(!waste1) / %s", "waste%d <- waste%d / &waste%d", "waste%d <- SOI !SOI" },
+  pegged = {
+    "main <- !(!waste1) / %s",
+    "waste%d <- waste%d / &waste%d",
+    "waste%d <- wordBoundary !wordBoundary",
+  },
+}
+
+local function with_waste(source, options, rule, depth)
+  local main, middle, last = table.unpack(TEMPLATES[options.notation])
+  local lines = { source, main:format(rule), last:format(depth) }
+  for i = 1, depth - 1 do
+    lines[#lines + 1] = middle:format(i, i + 1, i + 1)
+  end
+  return peg.compile(table.concat(lines, "\n"), options)
+end
+
+local function check_grammar(notation, seed)
+  math.randomseed(seed)
+  local grammar = random_grammar(notation)
+  local source, options = render(grammar)
+  local rule = grammar.rules[1]
+  options.engine = support.engines[seed % #support.engines + 1]
+  local plain = with_waste(source, options, rule.name, 1)
+  local memoised = with_waste(source, options, rule.name, 64)
+  for i = 1, 6 do
+    local subject, from = random_subject(grammar, rule)
+    local case = { rule = rule.name, subject = subject, from = from, search = i == 1 }
+    -- What is too slow for the reference may be too slow without memoising.
+    if compare.expected(grammar, case) then
+      case.rule = "main"
+      local place = ("seed %d\n%s\non %q from %d"):format(seed, source, subject, from)
+      assert.same({ compare.actual(plain, case) }, { compare.actual(memoised, case) }, place)
+    end
+  end
+end
+
+describe("memoisation", function()
+  for _, notation in ipairs({ "pest", "ford", "pegged" }) do
+    it("changes nothing on random grammars in the notation " .. notation, function()
+      for seed = FIRST_SEED, FIRST_SEED + GRAMMARS - 1 do
+        check_grammar(notation, seed)
+      end
+    end)
+  end
+
+  for _, engine in ipairs(support.engines) do
+    local function compile(source) return peg.compile(source, { engine = engine }) end
+
+    describe("on " .. engine, function()
+      it("tells apart calls that differ only in the stack", function()
+        local g = compile [[
+          main = { PUSH("a") ~ "b" ~ nest ~ "!" | "a" ~ PUSH("b") ~ nest }
+          nest = { "(" ~ nest ~ ")" ~ "?" | &("(" ~ nest) ~ "(" ~ nest ~ ")" | PEEK }
+        ]]
+        local function nested(text) return ("("):rep(200) .. text .. (")"):rep(200) end
+        assert.is_true(g:accepts("ab" .. nested "b"))
+        assert.is_true(g:accepts("ab" .. nested "a" .. "!"))
+        assert.is_false(g:accepts("ab" .. nested "a"))
+      end)
+
+      it("shares a remembered tree that is used twice", function()
+        local g = compile "A <- '(' A ']' / &('(' A) '(' A ')' / E E   E <- 'x'?"
+        local match = g:parse(("("):rep(100) .. (")"):rep(100))
+        assert.equal(101, #match:all "A")
+        assert.equal(2, #match:all "E")
+      end)
+
+      it("joins runs of a loop that start at different places", function()
+        local g = compile "S <- (P* 'z' / .)*   P <- 'aa'"
+        assert.equal(0, #g:parse(("a"):rep(50000)))
+        assert.equal(25000, #g:parse(("a"):rep(50001) .. "z"))
+      end)
+
+      it("remembers where long scans end", function()
+        local g = compile "S <- (!([ab]* 'z') .)*"
+        assert.equal(200002, g:scan(("ab"):rep(100000) .. "c" .. "abz"))
+      end)
+
+      it("keeps a search linear when every match looks to the end", function()
+        local _, count = compile("'a' (.* 'z')?"):gsub(("a"):rep(200000), "")
+        assert.equal(200000, count)
+      end)
+
+      it("counts a tree that doubles at each rule against max_memory", function()
+        local rules = { [41] = "R41 <- 'x'?" }
+        for i = 1, 40 do
+          rules[i] = ("R%d <- R%d R%d"):format(i, i + 1, i + 1)
+        end
+        local g = peg.compile(table.concat(rules, "\n"), { engine = engine, max_memory = 1e6 })
+        assert.is_true(g:accepts "")
+        assert.equal("limit", select(2, g:parse "").kind)
+      end)
+    end)
+  end
+end)
