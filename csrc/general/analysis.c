@@ -10,13 +10,13 @@ static int by_value(const void *a, const void *b) {
   return (left > right) - (left < right);
 }
 
-static void find_classes(peg_arena *arena, peg_network *network) {
-  PEG_PUSH(arena, network->classes, 0);
+static void find_classes(peg_arena *scratch, peg_network *network) {
+  PEG_PUSH(scratch, network->classes, 0);
   for (uint32_t i = 0; i < network->points.count; i++) {
     peg_charset set = network->points.items[i].set;
     for (uint32_t j = 0; j < set.count; j++) {
-      PEG_PUSH(arena, network->classes, set.ranges[j].first);
-      PEG_PUSH(arena, network->classes, set.ranges[j].last + 1);
+      PEG_PUSH(scratch, network->classes, set.ranges[j].first);
+      PEG_PUSH(scratch, network->classes, set.ranges[j].last + 1);
     }
   }
   uint32_t *lowest = network->classes.items, kept = 1;
@@ -61,36 +61,36 @@ static void gather(const peg_edges *graph, uint32_t count, peg_components found,
 
 // ---- Before the first character ----------------------------------------------------------------
 
-static void find_leading(peg_arena *arena, peg_network *network, int direction) {
+static void find_leading(peg_arena *scratch, peg_network *network, int direction) {
   uint32_t count = network->points.count;
-  peg_edges *free_steps = PEG_NEW(arena, peg_edges, count);
-  bool *leading = PEG_NEW(arena, bool, count);
+  peg_edges *free_steps = PEG_NEW(scratch, peg_edges, count);
+  bool *leading = PEG_NEW(scratch, bool, count);
   for (uint32_t i = 0; i < count; i++) {
     const peg_point *point = &network->points.items[i];
     if (peg_point_nullable(network, point)) free_steps[i] = point->next[direction];
     leading[i] = peg_box_of(network, i)->side[direction].start == i;
   }
-  peg_graph_spread(arena, free_steps, count, leading);
+  peg_graph_spread(scratch, free_steps, count, leading);
   for (uint32_t i = 0; i < count; i++) network->points.items[i].leading[direction] = leading[i];
 }
 
 // For each box, the boxes that it may call before consuming.
-static peg_edges *leading_calls(peg_arena *arena, const peg_network *network, int direction) {
-  peg_edges *graph = PEG_NEW(arena, peg_edges, network->boxes.count);
+static peg_edges *leading_calls(peg_arena *scratch, const peg_network *network, int direction) {
+  peg_edges *graph = PEG_NEW(scratch, peg_edges, network->boxes.count);
   for (uint32_t i = 0; i < network->points.count; i++) {
     const peg_point *point = &network->points.items[i];
     if (point->kind == PEG_POINT_CALL && point->leading[direction])
-      PEG_PUSH(arena, graph[point->box], point->callee);
+      PEG_PUSH(scratch, graph[point->box], point->callee);
   }
   return graph;
 }
 
-static void find_sides(peg_arena *arena, peg_network *network, int direction) {
+static void find_sides(peg_arena *arena, peg_arena *scratch, peg_network *network, int direction) {
   uint32_t count = network->boxes.count;
   peg_box *boxes = network->boxes.items;
-  peg_edges *graph = leading_calls(arena, network, direction);
-  peg_components found = peg_graph_components(arena, graph, count);
-  peg_classes *first = PEG_NEW(arena, peg_classes, count);
+  peg_edges *graph = leading_calls(scratch, network, direction);
+  peg_components found = peg_graph_components(scratch, graph, count);
+  peg_classes *first = PEG_NEW(scratch, peg_classes, count);
   for (uint32_t i = 0; i < network->points.count; i++) {
     const peg_point *point = &network->points.items[i];
     if (!point->leading[direction]) continue;
@@ -124,14 +124,14 @@ static bool is_tail_call(const peg_network *network, const peg_point *point) {
   return point->next[PEG_FORWARD].count == 0;
 }
 
-static void find_tail_recursion(peg_arena *arena, peg_network *network) {
-  peg_edges *graph = PEG_NEW(arena, peg_edges, network->boxes.count);
+static void find_tail_recursion(peg_arena *scratch, peg_network *network) {
+  peg_edges *graph = PEG_NEW(scratch, peg_edges, network->boxes.count);
   peg_point *points = network->points.items;
   for (uint32_t i = 0; i < network->points.count; i++) {
     points[i].tail_recursive = is_tail_call(network, &points[i]);
-    if (points[i].tail_recursive) PEG_PUSH(arena, graph[points[i].box], points[i].callee);
+    if (points[i].tail_recursive) PEG_PUSH(scratch, graph[points[i].box], points[i].callee);
   }
-  const uint32_t *cycle = peg_graph_components(arena, graph, network->boxes.count).component;
+  const uint32_t *cycle = peg_graph_components(scratch, graph, network->boxes.count).component;
   for (uint32_t i = 0; i < network->points.count; i++)
     points[i].tail_recursive &= cycle[points[i].box] == cycle[points[i].callee];
 }
@@ -139,10 +139,10 @@ static void find_tail_recursion(peg_arena *arena, peg_network *network) {
 // ---- Lookahead ---------------------------------------------------------------------------------
 
 // For each point, the characters that may come next when a match is about to pass it.
-static peg_classes *find_lookahead(peg_arena *arena, const peg_network *network) {
+static peg_classes *find_lookahead(peg_arena *scratch, const peg_network *network) {
   uint32_t count = network->points.count;
-  peg_classes *ahead = PEG_NEW(arena, peg_classes, count);
-  peg_edges *graph = PEG_NEW(arena, peg_edges, count);
+  peg_classes *ahead = PEG_NEW(scratch, peg_classes, count);
+  peg_edges *graph = PEG_NEW(scratch, peg_edges, count);
   for (uint32_t i = 0; i < count; i++) {
     const peg_point *point = &network->points.items[i];
     peg_edges next = point->next[PEG_FORWARD];
@@ -152,16 +152,16 @@ static peg_classes *find_lookahead(peg_arena *arena, const peg_network *network)
     const peg_side *callee = network->boxes.items[point->callee].side;
     ahead[i] = callee[PEG_FORWARD].first;
     for (uint32_t j = 0; j < next.count; j++)
-      PEG_PUSH(arena, graph[callee[PEG_BACKWARD].start], next.items[j]);
+      PEG_PUSH(scratch, graph[callee[PEG_BACKWARD].start], next.items[j]);
   }
-  gather(graph, count, peg_graph_components(arena, graph, count), ahead);
+  gather(graph, count, peg_graph_components(scratch, graph, count), ahead);
   return ahead;
 }
 
 // When this holds, a PEG's reading of the rule gives its longest match and its only tree.
-static bool is_deterministic(peg_arena *arena, const peg_network *network) {
+static bool is_deterministic(peg_arena *scratch, const peg_network *network) {
   if (network->prefers_empty) return false;
-  const peg_classes *ahead = find_lookahead(arena, network);
+  const peg_classes *ahead = find_lookahead(scratch, network);
   for (uint32_t i = 0; i < network->points.count; i++) {
     const peg_box *box = peg_box_of(network, i);
     if (box->side[PEG_FORWARD].recursive) return false;
@@ -174,12 +174,13 @@ static bool is_deterministic(peg_arena *arena, const peg_network *network) {
   return true;
 }
 
-void peg_network_analyse(peg_arena *arena, peg_network *network) {
-  find_classes(arena, network);
+void peg_network_analyse(peg_arena *arena, peg_arena *scratch, peg_network *network) {
+  find_classes(scratch, network);
+  PEG_KEEP_LIST(arena, network->classes);
   for (int direction = PEG_FORWARD; direction <= PEG_BACKWARD; direction++) {
-    find_leading(arena, network, direction);
-    find_sides(arena, network, direction);
+    find_leading(scratch, network, direction);
+    find_sides(arena, scratch, network, direction);
   }
-  find_tail_recursion(arena, network);
-  network->deterministic = is_deterministic(arena, network);
+  find_tail_recursion(scratch, network);
+  network->deterministic = is_deterministic(scratch, network);
 }

@@ -5,7 +5,8 @@
 #include "grammar.h"
 #include "run/engine.h"
 
-// A machine forgets its moves when they come to more than this, or than a share of max_memory.
+// A machine forgets its moves when they outweigh its network by this much, or come to more than a
+// share of max_memory.
 enum { KEPT_MEMORY = 8 << 20, KEPT_SHARE = 8 };
 
 struct peg_general {
@@ -60,7 +61,7 @@ size_t peg_general_size(const peg_general *general) {
 typedef struct {
   peg_grammar *grammar;
   uint32_t rule;
-  peg_arena arena;
+  peg_arena arena, scratch;
 } order;
 
 static void make_machine(void *data) {
@@ -69,7 +70,7 @@ static void make_machine(void *data) {
   if (!general->machines)
     general->machines = PEG_NEW(&general->arena, peg_machine *, o->grammar->model.rule_count);
   peg_machine *machine = PEG_NEW(&o->arena, peg_machine, 1);
-  peg_network_build(&o->arena, &o->grammar->model, o->rule, &machine->network);
+  peg_network_build(&o->arena, &o->scratch, &o->grammar->model, o->rule, &machine->network);
   peg_machine_index_bytes(machine);
   PEG_PUSH(&general->arena, general->made, o->rule);
   machine->store.account.allocator = o->grammar->allocator;
@@ -94,8 +95,11 @@ static peg_machine *machine_for(peg_grammar *grammar, uint32_t rule, peg_error *
   }
   peg_general *general = grammar->general;
   if (general->machines && general->machines[rule]) return general->machines[rule];
-  order o = {grammar, rule, {.allocator = &grammar->allocator, .trap = &general->trap}};
-  if (peg_try(&general->trap, error, make_machine, &o)) return general->machines[rule];
+  peg_arena empty = {.allocator = &grammar->allocator, .trap = &general->trap};
+  order o = {grammar, rule, empty, empty};
+  bool made = peg_try(&general->trap, error, make_machine, &o);
+  peg_arena_free(&o.scratch);
+  if (made) return general->machines[rule];
   peg_arena_free(&o.arena);
   return NULL;
 }
@@ -130,7 +134,8 @@ static bool suits_engine(attempt *a) {
 
 static void trim(peg_machine *machine) {
   size_t memory = machine->store.account.memory;
-  if (memory > KEPT_MEMORY || memory > machine->store.limit / KEPT_SHARE) forget(machine);
+  if (memory > KEPT_MEMORY + machine->arena.size || memory > machine->store.limit / KEPT_SHARE)
+    forget(machine);
 }
 
 static peg_status run(attempt *a, void (*work)(void *)) {

@@ -7,7 +7,7 @@
 #include "text/utf8.h"
 
 typedef struct {
-  peg_arena *arena;
+  peg_arena *arena, *scratch;
   peg_network *network;
   const bool *empty;  // for each expression
   uint32_t *rule_box; // for each rule; the root until it has one of its own
@@ -22,7 +22,7 @@ static peg_mark opening(uint32_t label) {
 }
 
 static uint32_t new_point(lowering *l, uint32_t box, peg_point_kind kind) {
-  PEG_PUSH(l->arena, l->network->points, (peg_point){.kind = kind, .box = box});
+  PEG_PUSH(l->scratch, l->network->points, (peg_point){.kind = kind, .box = box});
   return l->network->points.count - 1;
 }
 
@@ -71,7 +71,7 @@ static uint32_t new_box(lowering *l, peg_box box) {
   if (!box.counted) box.max = PEG_UNBOUNDED;
   box.side[PEG_FORWARD].start = new_point(l, index, PEG_POINT_PASS);
   box.side[PEG_BACKWARD].start = new_point(l, index, PEG_POINT_PASS);
-  PEG_PUSH(l->arena, l->network->boxes, box);
+  PEG_PUSH(l->scratch, l->network->boxes, box);
   return index;
 }
 
@@ -221,15 +221,17 @@ static void add_root(lowering *l, uint32_t index) {
   join(l, call, exit_of(l, root));
 }
 
-void peg_network_build(peg_arena *arena, const peg_model *model, uint32_t rule,
+void peg_network_build(peg_arena *arena, peg_arena *scratch, const peg_model *model, uint32_t rule,
                        peg_network *network) {
   *network = (peg_network){.model = model};
-  lowering l = {arena, network, peg_find_empty(arena, model, false),
-                PEG_NEW(arena, uint32_t, model->rule_count)};
+  lowering l = {arena, scratch, network, peg_find_empty(scratch, model, false),
+                PEG_NEW(scratch, uint32_t, model->rule_count)};
   add_root(&l, rule);
   for (uint32_t i = 0; i < network->boxes.count; i++) {
     const peg_box *box = &network->boxes.items[i];
     if (box->is_rule) fill_box(&l, i, model->rules[box->rule].body);
   }
-  peg_network_analyse(arena, network);
+  PEG_KEEP_LIST(arena, network->points);
+  PEG_KEEP_LIST(arena, network->boxes);
+  peg_network_analyse(arena, scratch, network);
 }

@@ -67,7 +67,7 @@ typedef struct {
 } peg_network;
 
 // Raises PEG_BAD_GRAMMAR if a match could reach prose.
-void peg_network_build(peg_arena *arena, const peg_model *model, uint32_t rule,
+void peg_network_build(peg_arena *arena, peg_arena *scratch, const peg_model *model, uint32_t rule,
                        peg_network *network);
 
 static inline bool peg_classes_have(const peg_classes *classes, uint32_t class) {
