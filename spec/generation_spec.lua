@@ -50,7 +50,7 @@ describe("g:examples", function()
   it("ends with fewer when there are no more", function()
     assert.same({ "a", "bc" }, peg.compile("'a' / 'bc' / 'ab'"):examples())
     assert.equal(26, #peg.compile("[a-z]"):examples(nil, 100))
-    for _, text in ipairs({ "A <- 'a'* 'a'", "A <- 'a' A", "A <- []", "A <- ('a'{1000000}){1000}" }) do
+    for _, text in ipairs({ "'a'* 'a'", "A <- 'a' A", "A <- []", "('a'{1000000}){1000}" }) do
       assert.equal("no examples", tostring(peg.compile(text):examples()))
     end
   end)

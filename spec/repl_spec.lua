@@ -43,8 +43,10 @@ describe("peg.help", function()
     )
   end)
 
-  it("takes a grammar, a match or an error", function()
+  it("takes a function, a grammar, a match or an error", function()
     local g = peg.compile "'a'"
+    assert.equal(assert_screenful "trace", assert_screenful(g.trace))
+    assert.equal(assert_screenful "load", assert_screenful(peg.load))
     assert.matches("g.rules", assert_screenful(g))
     assert.matches("m.parent", assert_screenful(g:match "a"))
     assert.matches("incomplete", assert_screenful(select(2, g:match "b")))
@@ -57,6 +59,10 @@ describe("peg.help", function()
 end)
 
 describe("the tools", function()
+  it("let g.rules print its names", function()
+    assert.equal("A\nB", tostring(peg.compile("A <- B  B <- 'b'").rules))
+  end)
+
   it("are loaded on first use", function()
     local script = [[
       local g = require("peg").compile "'a'"

@@ -78,6 +78,7 @@ describe("g.warnings", function()
       { "a = { ANY* ~ ANY }", "or ANY+ for both" },
       { 'a = { ANY* ~ "end" }' .. BLANKS, '(!"end" ~ ANY)*' },
       { "A <- Name 'x'  Name <- [a-z] [a-z0-9]*", "the loop [a-z0-9]* at the end of Name" },
+      { "G: A < B 'b'  B <- ' '+  Spacing <- ' '", "Spacing can never match" },
       { "A <- B* B  B <- '(' A? ')'", "or B+ for both" },
       { 'a = { "a"+ ~ "a" }' .. BLANKS, '"a" can never match' },
     })
@@ -137,10 +138,10 @@ describe("g.warnings", function()
     end
   )
 
-  it(
-    "has none of these for ABNF, where they are no slips",
-    function() assert_quiet({ 'a = ("in" / "int") *DIGIT "0" / a "-" a' }, { notation = "abnf" }) end
-  )
+  it("has none of these for ABNF, where they are no slips", function()
+    local text = 'a = ("in" / "int") *DIGIT "0" / a "-" a'
+    assert_quiet({ text }, { notation = "abnf" })
+  end)
 
   it("copes with long chains and wide choices, and cuts its list", function()
     local rules, words = {}, {}

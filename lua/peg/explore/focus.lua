@@ -31,7 +31,7 @@ end
 ---@param found peg.Survey
 ---@return integer[] path the attempts that led to the farthest place, innermost first
 ---@return integer[] there those made at that place, outermost first
----@return integer[] beside the others that those of the path made, nearest first
+---@return integer[] beside the others that those of the path made: matches, then failures
 local function classify(attempts, found)
   local leads, path, there, beside = {}, {}, {}, {}
   for i = #attempts, 1, -1 do
@@ -46,10 +46,10 @@ local function classify(attempts, found)
     if is_beside and not found.noise[i] then beside[#beside + 1] = i end
   end
   local function distance(i) return math.abs(i - found.pivot) end
-  local function depth(i) return attempts[i].depth * #attempts + i end
-  return display.sort_by(path, distance),
-    display.sort_by(there, depth),
-    display.sort_by(beside, distance)
+  display.sort_by(path, distance)
+  display.sort_by(there, function(i) return attempts[i].depth * #attempts + i end)
+  display.sort_by(beside, function(i) return distance(i) + (attempts[i].matched and 0 or #attempts) end)
+  return path, there, beside
 end
 
 ---@param attempts peg.Attempt[]

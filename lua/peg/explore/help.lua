@@ -261,9 +261,21 @@ local function apology(name)
   return display.wrap(("There is no help on %s. %s"):format(core.quote(name), advice), "")
 end
 
----@param name? string|peg.Grammar|peg.Match|peg.Error
+---What to look up for a value that is itself part of the module.
+---@param value any
+---@return any
+local function name_of(value)
+  for name in pairs(type(value) == "function" and index or {}) do
+    local key = name:match "[.:](.*)"
+    local owner = name:find "^g:" and core.grammar_methods or name:find "^m:" and core.match_methods
+    if key and (owner or require "peg")[key] == value then return name end
+  end
+  return core.type(value) == "match" and "m" or core.type(value) or value
+end
+
+---@param name any a name, or one of the module's functions or objects
 local function help(name)
-  name = core.type(name) == "match" and "m" or core.type(name) or name
+  name = name_of(name)
   if name == nil or name == "peg" then return print(OVERVIEW) end
   if type(name) ~= "string" then arguments.refuse(1, "help", arguments.expected("string", name)) end
   local pages = index[name] or index[name:match "[^.:]*$"]

@@ -47,6 +47,7 @@ end
 ---@param level integer how tightly the place where it stands needs it to bind
 ---@return peg.Box
 local function build(e, style, bytes, level)
+  if e.kind == "skip" then return build(e[1], style, bytes, level) end
   local parts = model.visible_parts(e)
   local box
   if #parts == 0 or model.written(e) then
