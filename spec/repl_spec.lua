@@ -59,9 +59,10 @@ describe("peg.help", function()
 end)
 
 describe("the tools", function()
-  it("let g.rules print its names", function()
-    assert.equal("A\nB", tostring(peg.compile("A <- B  B <- 'b'").rules))
-  end)
+  it(
+    "let g.rules print its names",
+    function() assert.equal("A\nB", tostring(peg.compile("A <- B  B <- 'b'").rules)) end
+  )
 
   it("are loaded on first use", function()
     local script = [[

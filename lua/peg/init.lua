@@ -68,6 +68,13 @@ function core.grammar_metatable.__tostring(grammar)
   return require("peg.explore.format").tostring(grammar)
 end
 
+local list_rules = core.grammar_fields.rules
+local NAMES = {
+  __tostring = function(names) return require("peg.explore.display").list(names, "rule", tostring) end,
+}
+
+function core.grammar_fields.rules(grammar) return setmetatable(list_rules(grammar), NAMES) end
+
 function core.grammar_fields.warnings(grammar)
   return require("peg.explore.warnings").warnings(grammar)
 end

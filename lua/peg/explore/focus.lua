@@ -48,7 +48,10 @@ local function classify(attempts, found)
   local function distance(i) return math.abs(i - found.pivot) end
   display.sort_by(path, distance)
   display.sort_by(there, function(i) return attempts[i].depth * #attempts + i end)
-  display.sort_by(beside, function(i) return distance(i) + (attempts[i].matched and 0 or #attempts) end)
+  display.sort_by(
+    beside,
+    function(i) return distance(i) + (attempts[i].matched and 0 or #attempts) end
+  )
   return path, there, beside
 end
 
