@@ -34,6 +34,34 @@ describe("a mismatch", function()
     assert.equal(table.concat(lines, "\n"), tostring(err))
   end)
 
+  it("gives its fields to pairs", function()
+    local fields = {}
+    for key, value in pairs(failure("'a'*", ("a"):rep(1000) .. "b")) do
+      fields[key] = value
+    end
+    assert.same({
+      kind = "mismatch",
+      message = [[expected 'a' or end of input, found "b"]],
+      position = 1001,
+      line = 1,
+      column = 1001,
+      expected = { "'a'", "end of input" },
+      found = '"b"',
+      rule = "start",
+      incomplete = false,
+    }, fields)
+  end)
+
+  it("has its place however many errors of one subject are read, in any order", function()
+    local g, subject = peg.compile "'a'", ("éb\r\n"):rep(500)
+    for step = 1, 500 do
+      local line = step * 37 % 500 + 1
+      local _, err = g:match(subject, nil, line * 5 - 2)
+      assert.same({ line, 2 }, { err.line, err.column })
+      if step % 100 == 0 then collectgarbage() end
+    end
+  end)
+
   it("joins with strings on either side", function()
     local err = failure("'a'", "b")
     assert.equal("<" .. tostring(err), "<" .. err)
@@ -115,6 +143,14 @@ describe("ill-formed UTF-8", function()
       assert.same({ "encoding", 4, '"\\xE9"' }, { err.kind, err.position, err.found })
       assert.matches("0xE9.*Latin%-1", err.message)
       assert.matches("| caf\\xE9 au lait\n", tostring(err), 1, true)
+    end
+  end)
+
+  it("is not blamed on the text when the start lies inside a character", function()
+    for init = 3, 5 do
+      local _, err = peg.compile("."):match("a😀b", nil, init)
+      assert.same({ "encoding", init }, { err.kind, err.position })
+      assert.matches("inside a character.*\n  1 | a😀b\n    |  %^$", tostring(err))
     end
   end)
 

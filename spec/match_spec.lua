@@ -49,6 +49,14 @@ describe("a match", function()
     end
   end)
 
+  it("gives its children to pairs", function()
+    local seen = {}
+    for i, child in pairs(m) do
+      seen[i] = child.text
+    end
+    assert.same({ "a", "(1 é)", "b" }, seen)
+  end)
+
   it("equals the same node of the same attempt, and nothing else", function()
     assert.is_true(m[2][1].parent == m[2])
     assert.is_true(m[2].parent == m)

@@ -3,7 +3,7 @@
 // Each is built on first need. An answer that lies a few steps away needs none.
 #include "binding/match.h"
 
-enum { NEARBY_NODES = 16, NEARBY_BYTES = 256 };
+enum { NEARBY_NODES = 16 };
 
 typedef struct peg_lua_annex {
   // These three hold numbers of nodes. The children of node n are listed in `children`, from
@@ -14,9 +14,6 @@ typedef struct peg_lua_annex {
 
 // The annex's user values.
 enum { SUBJECT = 1, FAMILY, LINES };
-
-// Keys, in the registry, the line indexes of the subjects in use, one table for each encoding.
-static const char shared_lines_keys[PEG_BYTES + 1];
 
 static peg_lua_tree *tree_at(lua_State *L, int index) {
   const peg_lua_match *match = lua_touserdata(L, index);
@@ -120,39 +117,11 @@ const peg_node *peg_lua_parent(lua_State *L, int index, const peg_node *node) {
 
 // ---- Lines -------------------------------------------------------------------------------------
 
-static void push_shared_lines(lua_State *L, peg_encoding encoding) {
-  if (lua_rawgetp(L, LUA_REGISTRYINDEX, &shared_lines_keys[encoding]) != LUA_TNIL) return;
-  lua_pop(L, 1);
-  lua_newtable(L);
-  lua_createtable(L, 0, 1);
-  lua_pushliteral(L, "v");
-  lua_setfield(L, -2, "__mode");
-  lua_setmetatable(L, -2);
-  lua_pushvalue(L, -1);
-  lua_rawsetp(L, LUA_REGISTRYINDEX, &shared_lines_keys[encoding]);
-}
-
-// The index holds its subject, whose address is therefore a safe key for as long as it lives.
-static void push_new_lines(lua_State *L, int index, peg_encoding encoding) {
-  peg_lua_push_subject(L, index);
-  peg_string subject = peg_lua_to_string(L, -1);
-  peg_lines_init(lua_newuserdatauv(L, peg_lines_size(subject.length), 1), subject, encoding);
-  lua_insert(L, -2);
-  lua_setiuservalue(L, -2, 1);
-}
-
-// All the matches of a subject share one index, so that a loop over them reads the subject once.
 static peg_lines *index_lines(lua_State *L, int index, peg_encoding encoding) {
   const peg_lua_tree *tree = tree_at(L, index);
   if (tree->annex && tree->annex->lines) return tree->annex->lines;
-  push_shared_lines(L, encoding);
-  if (lua_rawgetp(L, -1, tree->text) == LUA_TNIL) {
-    lua_pop(L, 1);
-    push_new_lines(L, index, encoding);
-    lua_pushvalue(L, -1);
-    lua_rawsetp(L, -3, tree->text);
-  }
-  peg_lines *lines = lua_touserdata(L, -1);
+  peg_lua_push_subject(L, index);
+  peg_lines *lines = peg_lua_push_lines(L, -1, encoding);
   keep_in_annex(L, index, LINES)->lines = lines;
   lua_pop(L, 1);
   return lines;
@@ -161,7 +130,7 @@ static peg_lines *index_lines(lua_State *L, int index, peg_encoding encoding) {
 peg_location peg_lua_locate(lua_State *L, int index, const peg_node *node) {
   const peg_lua_tree *tree = tree_at(L, index);
   peg_encoding encoding = peg_lua_model(L, tree->grammar)->encoding;
-  if (node->start > NEARBY_BYTES)
+  if (node->start > PEG_LUA_NEARBY_BYTES)
     return peg_lines_locate(index_lines(L, index, encoding), node->start);
   peg_lua_push_subject(L, index);
   peg_location location = peg_locate(peg_lua_to_string(L, -1), encoding, node->start);

@@ -193,6 +193,13 @@ static inline uint32_t peg_lua_position(const peg_lua_attempt *attempt, uint32_t
 // When that fails it pushes an error named by the string at `name` instead, and returns false.
 bool peg_lua_push_file(lua_State *L, int arg, int name, peg_encoding encoding, size_t max_size);
 
+// ---- Lines (lines.c) ---------------------------------------------------------------------------
+
+enum { PEG_LUA_NEARBY_BYTES = 256 }; // up to which an offset is located without an index
+
+// Pushes the userdata that is the line index of the string at `subject`.
+peg_lines *peg_lua_push_lines(lua_State *L, int subject, peg_encoding encoding);
+
 // ---- Errors (error.c, failure.c) ---------------------------------------------------------------
 
 // Pushes an error of that kind, with the message that it pops, and above it the table of its
@@ -200,8 +207,10 @@ bool peg_lua_push_file(lua_State *L, int arg, int name, peg_encoding encoding, s
 void peg_lua_push_error(lua_State *L, const char *kind);
 // Replaces the error and the table with the error alone, named by the string at `name` if not 0.
 void peg_lua_finish_error(lua_State *L, int name);
-// Adds the place of `offset` in `text` to the table of fields on top of the stack.
-void peg_lua_set_place(lua_State *L, peg_string text, peg_encoding encoding, uint32_t offset);
+// Adds the place of `offset` in `text` to the table of fields on top of the stack. `lines` is the
+// text's index, or NULL.
+void peg_lua_set_place(lua_State *L, peg_string text, peg_encoding encoding, peg_lines *lines,
+                       uint32_t offset);
 // Raises what the core said of a grammar. `name` is the index of what messages call `text`, the
 // source in which the fault lies; it is absent for a table.
 noreturn void peg_lua_raise_grammar_error(lua_State *L, const peg_error *error, peg_string text,

@@ -29,8 +29,10 @@ void peg_lua_finish_error(lua_State *L, int name) {
   lua_setiuservalue(L, -2, PEG_LUA_ERROR_FIELDS);
 }
 
-void peg_lua_set_place(lua_State *L, peg_string text, peg_encoding encoding, uint32_t offset) {
-  peg_location location = peg_locate(text, encoding, offset);
+void peg_lua_set_place(lua_State *L, peg_string text, peg_encoding encoding, peg_lines *lines,
+                       uint32_t offset) {
+  peg_location location =
+      lines ? peg_lines_locate(lines, offset) : peg_locate(text, encoding, offset);
   peg_excerpt excerpt;
   peg_excerpt_at(text, encoding, offset, &excerpt);
   peg_lua_set_integer(L, "position", (lua_Integer)offset + 1);
@@ -54,7 +56,7 @@ noreturn void peg_lua_raise_grammar_error(lua_State *L, const peg_error *error, 
   lua_pushstring(L, error->message);
   peg_lua_push_error(L, kind_of(error->status));
   if (text.bytes && error->place.offset <= text.length)
-    peg_lua_set_place(L, text, PEG_UTF8, error->place.offset);
+    peg_lua_set_place(L, text, PEG_UTF8, NULL, error->place.offset);
   peg_lua_finish_error(L, name);
   peg_lua_throw(L);
 }
@@ -78,6 +80,22 @@ static int get_field(lua_State *L) {
   int fields = push_fields(L, 1);
   lua_pushvalue(L, 2);
   lua_rawget(L, fields);
+  return 1;
+}
+
+// Skips what only the report shows. The upvalue is the table of fields.
+static int next_field(lua_State *L) {
+  lua_settop(L, 2);
+  while (lua_next(L, lua_upvalueindex(1))) {
+    if (lua_type(L, -2) == LUA_TSTRING) return 2;
+    lua_pop(L, 1);
+  }
+  return 0;
+}
+
+static int iterate(lua_State *L) {
+  push_fields(L, 1);
+  lua_pushcclosure(L, next_field, 1);
   return 1;
 }
 
@@ -155,8 +173,11 @@ static int concatenate(lua_State *L) {
 }
 
 void peg_lua_open_errors(lua_State *L) {
-  static const luaL_Reg metamethods[] = {
-      {"__index", get_field}, {"__tostring", to_string}, {"__concat", concatenate}, {NULL, NULL}};
+  static const luaL_Reg metamethods[] = {{"__index", get_field},
+                                         {"__pairs", iterate},
+                                         {"__tostring", to_string},
+                                         {"__concat", concatenate},
+                                         {NULL, NULL}};
   peg_lua_new_type(L, peg_lua_error_type);
   luaL_setfuncs(L, metamethods, 0);
   lua_pop(L, 1);

@@ -4,7 +4,8 @@
 #include "binding/array.h"
 #include "binding/error.h"
 
-enum { MAX_LISTED = 24 }; // expectations in a message
+enum { MAX_LISTED = 24 };       // expectations in a message
+enum { LONGEST_CHARACTER = 4 }; // bytes
 
 // ---- Limits ------------------------------------------------------------------------------------
 
@@ -153,10 +154,23 @@ static void push_mismatch_message(lua_State *L, const explanation *why, const ch
   luaL_pushresult(&message);
 }
 
+// Only `init` can put a failure there.
+static bool lies_inside_character(const explanation *why) {
+  peg_string text = why->attempt.request.subject;
+  for (size_t back = 1; back < LONGEST_CHARACTER && back <= why->failure.position; back++) {
+    size_t start = why->failure.position - back, length = 0;
+    peg_first_element((peg_string){text.bytes + start, text.length - start}, PEG_UTF8, &length);
+    if (length > back) return true;
+  }
+  return false;
+}
+
 static void push_message(lua_State *L, const explanation *why, const char *found,
                          const char *remark) {
   if (why->attempt.past_end) {
     lua_pushliteral(L, "the start position lies beyond the end of the subject");
+  } else if (why->failure.status == PEG_BAD_ENCODING && lies_inside_character(why)) {
+    lua_pushliteral(L, "the start position lies inside a character; positions count bytes");
   } else if (why->failure.status == PEG_BAD_ENCODING) {
     peg_decoding decoding;
     peg_describe_ill_formed(why->attempt.request.subject, why->failure.position, decoding.fault,
@@ -180,13 +194,23 @@ static void set_expectations(lua_State *L, const explanation *why) {
   lua_setfield(L, -2, "rule");
 }
 
+// The table of fields holds on to the line index, for the next error in the same subject.
+static peg_lines *keep_lines(lua_State *L, int subject, peg_encoding encoding) {
+  peg_lines *lines = peg_lua_push_lines(L, subject, encoding);
+  lua_rawsetp(L, -2, lines);
+  return lines;
+}
+
 static void set_place(lua_State *L, const explanation *why) {
   const peg_lua_attempt *attempt = &why->attempt;
   uint32_t offset = why->failure.position;
-  if (attempt->unit)
+  if (attempt->unit) {
     peg_lua_set_integer(L, "position", (lua_Integer)peg_lua_position(attempt, offset) + 1);
-  else
-    peg_lua_set_place(L, attempt->request.subject, model_of(L, why)->encoding, offset);
+    return;
+  }
+  peg_encoding encoding = model_of(L, why)->encoding;
+  peg_lines *lines = offset > PEG_LUA_NEARBY_BYTES ? keep_lines(L, why->subject, encoding) : NULL;
+  peg_lua_set_place(L, attempt->request.subject, encoding, lines, offset);
 }
 
 static void push_explained(lua_State *L, const explanation *why) {

@@ -98,7 +98,7 @@ static void push_decoding_error(lua_State *L, const peg_decoding *decoding) {
   lua_pushstring(L, decoding->fault);
   peg_lua_push_error(L, "encoding");
   if (decoding->length <= PEG_MAX_SUBJECT)
-    peg_lua_set_place(L, text, PEG_UTF8, (uint32_t)decoding->length);
+    peg_lua_set_place(L, text, PEG_UTF8, NULL, (uint32_t)decoding->length);
 }
 
 bool peg_lua_push_file(lua_State *L, int arg, int name, peg_encoding encoding, size_t max_size) {

@@ -139,6 +139,20 @@ static int get_length(lua_State *L) {
   return 1;
 }
 
+static int next_child(lua_State *L) {
+  lua_Integer number = (lua_Integer)((lua_Unsigned)luaL_checkinteger(L, 2) + 1);
+  lua_pushinteger(L, number);
+  return lua_geti(L, 1, number) == LUA_TNIL ? 1 : 2;
+}
+
+// `pairs` gives what `ipairs` does.
+static int iterate(lua_State *L) {
+  lua_pushcfunction(L, next_child);
+  lua_pushvalue(L, 1);
+  lua_pushinteger(L, 0);
+  return 3;
+}
+
 static int is_equal(lua_State *L) {
   const peg_lua_match *a = peg_lua_test(L, 1, peg_lua_match_type);
   const peg_lua_match *b = peg_lua_test(L, 2, peg_lua_match_type);
@@ -148,7 +162,8 @@ static int is_equal(lua_State *L) {
 
 // Each grammar copies `match_metatable` for its own matches.
 void peg_lua_open_matches(lua_State *L) {
-  static const luaL_Reg metamethods[] = {{"__len", get_length}, {"__eq", is_equal}, {NULL, NULL}};
+  static const luaL_Reg metamethods[] = {
+      {"__len", get_length}, {"__eq", is_equal}, {"__pairs", iterate}, {NULL, NULL}};
   peg_lua_new_type(L, peg_lua_match_type);
   luaL_setfuncs(L, metamethods, 0);
   luaL_getsubtable(L, -2, "match_methods");

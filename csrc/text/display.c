@@ -88,6 +88,12 @@ static size_t previous_character(peg_string text, peg_encoding encoding, size_t 
   return offset - 1;
 }
 
+static uint32_t character_start(peg_string text, peg_encoding encoding, uint32_t offset) {
+  for (uint32_t back = 1; back < 4 && back <= offset; back++)
+    if (character_at(text, encoding, offset - back).length > back) return offset - back;
+  return offset;
+}
+
 // What is left of the room on one side of the caret.
 typedef struct {
   size_t columns, bytes;
@@ -138,6 +144,7 @@ static uint32_t append_span(peg_excerpt *excerpt, peg_string text, peg_encoding 
 }
 
 void peg_excerpt_at(peg_string text, peg_encoding encoding, uint32_t offset, peg_excerpt *excerpt) {
+  offset = character_start(text, encoding, offset);
   // A line that fits is shown whole, however far along it the caret is.
   size_t start = excerpt_start(text, encoding, offset, (room){EXCERPT_WIDTH - 4, BYTES_PER_SIDE});
   if (!starts_line(text, start))

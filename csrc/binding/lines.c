@@ -1,0 +1,35 @@
+// The line index of a subject, which all its matches and errors share, so that a loop over them
+// reads the subject once.
+#include "binding/binding.h"
+
+// Keys, in the registry, the indexes of the subjects in use, one table for each encoding.
+static const char shared_keys[PEG_BYTES + 1];
+
+static void push_shared(lua_State *L, peg_encoding encoding) {
+  if (lua_rawgetp(L, LUA_REGISTRYINDEX, &shared_keys[encoding]) != LUA_TNIL) return;
+  lua_pop(L, 1);
+  lua_newtable(L);
+  lua_createtable(L, 0, 1);
+  lua_pushliteral(L, "v");
+  lua_setfield(L, -2, "__mode");
+  lua_setmetatable(L, -2);
+  lua_pushvalue(L, -1);
+  lua_rawsetp(L, LUA_REGISTRYINDEX, &shared_keys[encoding]);
+}
+
+// The index holds its subject, whose address is therefore a safe key for as long as it lives.
+peg_lines *peg_lua_push_lines(lua_State *L, int subject, peg_encoding encoding) {
+  subject = lua_absindex(L, subject);
+  peg_string text = peg_lua_to_string(L, subject);
+  push_shared(L, encoding);
+  if (lua_rawgetp(L, -1, text.bytes) == LUA_TNIL) {
+    lua_pop(L, 1);
+    peg_lines_init(lua_newuserdatauv(L, peg_lines_size(text.length), 1), text, encoding);
+    lua_pushvalue(L, subject);
+    lua_setiuservalue(L, -2, 1);
+    lua_pushvalue(L, -1);
+    lua_rawsetp(L, -3, text.bytes);
+  }
+  lua_remove(L, -2);
+  return lua_touserdata(L, -1);
+}
