@@ -20,6 +20,7 @@ describe("the notation", function()
       "S ← 'a'",
       "S := 'a'",
       '# s = { "a" }\nS = "~" [~] # ~',
+      '#s = "a" ~ "b"\nS <- "a"',
       "S = _{2}  _ = 'a'",
       "S = !'a' .",
     })
@@ -38,6 +39,9 @@ describe("the notation", function()
       [[^"a"]],
       [[ASCII_DIGIT+]],
       [[PUSH("a")]],
+      [[#first = ANY]],
+      [[(#t = "a")+]],
+      '#a = "a"\n~ #b = ^"b"',
       [[// note
         !"/" ~ any]],
     })
@@ -51,6 +55,8 @@ describe("the notation", function()
       "XID_START XID_CONTINUE*",
       "LETTER (LETTER)",
       "[~|] 'a'..",
+      "# n = count\n[0-9]",
+      "#n = count\n[0-9]",
     })
   end)
 
@@ -66,6 +72,8 @@ describe("the notation", function()
     cases.refuses("S ::= 'a'", "1:3", "Ford's notation")
     cases.refuses("'a'..'z' [0-9]", "1:10", "pest's notation")
     cases.refuses("{ var n = 0 }\nS = 'a'", "1:1", "an action block")
+    cases.refuses('S\u{A0}<- "a"', "1:2", 'expected "<-"')
+    cases.refuses('start here\nS <- "a" | "b" | "c" | "d"', "1:7", 'expected "<-"')
     cases.refuses("ASCII_DIGT+", "1:1", 'did you mean "ASCII_DIGIT"')
   end)
 
@@ -101,9 +109,13 @@ describe("the notation", function()
     end)
 
     it("is suggested in a warning when Ford's notation reads it otherwise", function()
-      local source = 'list = "a" *("," "a")'
-      assert.matches(HINT, peg.compile(source).warnings[1].message, 1, true)
-      assert.same({}, peg.compile(source, { notation = "ford" }).warnings)
+      for _, source in ipairs({ 'list = "a" *("," "a")', 'n = ["-"] "1"', 'a = [ b ]\nb = "b"' }) do
+        assert.matches(HINT, peg.compile(source).warnings[1].message, 1, true)
+        for _, warning in ipairs(peg.compile(source, { notation = "ford" }).warnings) do
+          assert.not_matches(HINT, warning.message, 1, true)
+        end
+      end
+      assert.same({}, peg.compile('S = ["] [a-z ] ["]').warnings)
     end)
   end)
 end)

@@ -74,10 +74,11 @@ describe("a file", function()
     end)
   end)
 
-  it(
-    "is read as ABNF when its name says so",
-    function() assert.equal("abnf", with_file('a = 1*"x"\n', peg.load, ".abnf").notation) end
-  )
+  it("is read as ABNF when its name says so", function()
+    for _, suffix in ipairs({ ".abnf", ".ABNF" }) do
+      assert.equal("abnf", with_file('a = 1*"x"\n', peg.load, suffix).notation)
+    end
+  end)
 
   it("that cannot be read is an error of kind file", function()
     for _, path in ipairs({ "spec/no such file", "spec" }) do

@@ -186,9 +186,11 @@ static int compile(lua_State *L) {
 }
 
 static bool names_abnf(peg_string path) {
-  static const char suffix[] = ".abnf";
+  static const char suffix[] = ".abnf", capitals[] = ".ABNF";
   const size_t length = sizeof suffix - 1;
-  return path.length >= length && memcmp(path.bytes + path.length - length, suffix, length) == 0;
+  if (path.length < length) return false;
+  const char *ending = path.bytes + path.length - length;
+  return memcmp(ending, suffix, length) == 0 || memcmp(ending, capitals, length) == 0;
 }
 
 static int load(lua_State *L) {

@@ -35,12 +35,31 @@ static bool sees_pest_head(peg_scanner ahead) {
 // ---- Telltale tokens ---------------------------------------------------------------------------
 
 typedef struct {
+  bool reads_tags;
   uint32_t pest, ford; // tokens that only that notation has
   bool surely_pest;    // a range or the stack, which Ford's reader could misread
-  bool has_pest_head, has_tilde, has_name;
+  bool has_pest_head, has_ford_arrow, has_tilde, has_name;
   bool has_pegged_arrow, has_capture; // `Name <~` and the like; the end of another tool's `< e >`
   bool after_operand;
 } marks;
+
+// Whether pest's `#tag = e` comes next. In Ford's notation that is a comment.
+static bool sees_tag(peg_scanner ahead) {
+  if (!peg_scan_take(&ahead, "#") || peg_scan_name(&ahead).length == 0) return false;
+  peg_scan_blanks(&ahead, 0);
+  if (!peg_scan_take(&ahead, "=")) return false;
+  peg_scan_blanks(&ahead, 0);
+  return peg_is_name_start(peg_scan_peek(&ahead)) || peg_scan_sees_any(&ahead, "\"'^(&!");
+}
+
+// Skips blanks and comments. A tag passes for one of those in a text that starts with a rule.
+static void skip(peg_scanner *s, const marks *m) {
+  peg_scan_blanks(s, PEG_COMMENTS_SLASHES);
+  while (peg_scan_sees(s, "#") && !(m->reads_tags && sees_tag(*s))) {
+    peg_scan_line(s);
+    peg_scan_blanks(s, PEG_COMMENTS_SLASHES);
+  }
+}
 
 // Only Ford's notation sets operands side by side.
 static void note_operand(marks *m) {
@@ -50,7 +69,7 @@ static void note_operand(marks *m) {
 
 static void note_name(peg_scanner *s, marks *m) {
   peg_string name = peg_scan_name(s);
-  peg_scan_blanks(s, FORD_COMMENTS);
+  skip(s, m);
   m->surely_pest |= peg_stack_kind(name) != PEG_EXPR_CALL;
   m->has_pest_head |= sees_pest_head(*s);
   m->has_pegged_arrow |= peg_scan_sees(s, "<") && !peg_scan_sees(s, "<-");
@@ -72,7 +91,8 @@ static void note_single_quotes(peg_scanner *s, marks *m) {
 static void note_operator(peg_scanner *s, marks *m) {
   m->has_tilde |= peg_scan_sees(s, "~");
   m->has_capture |= peg_scan_sees(s, ">");
-  m->pest += peg_scan_sees_any(s, "~|^");
+  m->has_ford_arrow |= peg_scan_sees(s, "<-") || peg_scan_sees(s, "←");
+  m->pest += peg_scan_sees_any(s, "~|^#");
   m->ford += peg_scan_sees_any(s, "/.") || peg_scan_sees(s, "ε");
   m->ford += m->after_operand && peg_scan_sees_any(s, "(&!");
   m->after_operand = peg_scan_sees_any(s, ")?*+}");
@@ -97,13 +117,9 @@ static void note_token(peg_scanner *s, marks *m) {
   }
 }
 
-static marks find_marks(peg_scanner s) {
-  marks m = {.ford = peg_scan_sees(&s, "#")};
-  peg_scan_blanks(&s, FORD_COMMENTS);
-  while (!peg_scan_done(&s)) {
-    note_token(&s, &m);
-    peg_scan_blanks(&s, FORD_COMMENTS);
-  }
+static marks find_marks(peg_scanner s, bool reads_tags) {
+  marks m = {reads_tags, .ford = peg_scan_sees(&s, "#") && !sees_tag(s)};
+  for (skip(&s, &m); !peg_scan_done(&s); skip(&s, &m)) note_token(&s, &m);
   return m;
 }
 
@@ -121,7 +137,7 @@ static void skip_qualifiers(peg_scanner *s) {
 
 // A grammar in Pegged's notation may lack its header, and then shows itself by its other arrows.
 static peg_notation notation_of_arrows(peg_scanner s) {
-  marks m = find_marks(s);
+  marks m = find_marks(s, false);
   return m.has_pegged_arrow && !m.has_capture ? PEG_NOTATION_PEGGED : PEG_NOTATION_FORD;
 }
 
@@ -134,14 +150,15 @@ static peg_notation notation_of_head(peg_scanner s) {
   if (peg_scan_sees_any(&s, ":<")) return PEG_NOTATION_PEGGED;
   if (sees_pest_head(s)) return PEG_NOTATION_PEST;
   if (!peg_scan_sees(&s, "=")) return PEG_NOTATION_DETECT;
-  marks m = find_marks(s);
+  marks m = find_marks(s, false);
   return m.has_pest_head || m.has_tilde ? PEG_NOTATION_PEST : PEG_NOTATION_FORD;
 }
 
 // An expression that both notations read counts as pest's if it has a name, since that must be
 // one of pest's built-ins.
 static peg_notation notation_of_tokens(peg_scanner s) {
-  marks m = find_marks(s);
+  marks m = find_marks(s, true);
+  if (m.has_ford_arrow && !m.has_pest_head) return PEG_NOTATION_FORD;
   bool likely_pest = m.pest >= m.ford && (m.pest > 0 || m.has_name);
   return m.has_pest_head || m.surely_pest || likely_pest ? PEG_NOTATION_PEST : PEG_NOTATION_FORD;
 }

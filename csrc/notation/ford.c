@@ -17,6 +17,8 @@ static const char block_comment[] = "a comment in Ford's notation starts with \"
 static const char directive[] = FOREIGN("a directive or an annotation") "remove it";
 static const char capture[] =
     FOREIGN("a capture such as \"< e >\" or \"$e\"") "make e a rule, whose match has its text";
+static const char lua_class[] = "Ford's notation lacks Lua's classes such as %a and %d; "
+                                "write ranges such as [a-z], or a built-in such as ASCII_DIGIT";
 static const char cut[] = FOREIGN("a cut, an error label or the prefix \"^\"") "remove it";
 
 static const peg_slip slips[] = {
@@ -37,6 +39,11 @@ static const peg_slip slips[] = {
     {"^", cut},
     {"↑", cut},
     {"⇑", cut},
+    {"-", "Ford's notation has no difference \"a - b\"; write \"!b a\""},
+    {",", "the members of a sequence in Ford's notation stand side by side, without commas"},
+    {"]",
+     "this \"]\" closes no class; a class holds \"]\" as \"\\]\", and no names such as [:alpha:]"},
+    {"\\", "an escape stands only in a literal or a class"},
 };
 
 static peg_expr *read_choice(peg_scanner *s);
@@ -60,7 +67,23 @@ static bool sees_definition(peg_scanner ahead) {
   return sees_arrow(ahead);
 }
 
+// Whether one of Lua's classes, such as %a, comes next.
+static bool sees_lua_class(peg_scanner ahead) {
+  if (!peg_scan_take(&ahead, "%") || !peg_scan_sees_any(&ahead, "adlpsuwx")) return false;
+  return peg_scan_name(&ahead).length == 1 && !peg_scan_sees(&ahead, "-");
+}
+
+static bool sees_lpeg_count(peg_scanner ahead) {
+  if (!peg_scan_take(&ahead, "^")) return false;
+  if (peg_scan_sees_any(&ahead, "+-")) ahead.at++;
+  return peg_is_digit(peg_scan_peek(&ahead));
+}
+
 static void refuse_slips(const peg_scanner *s) {
+  if (sees_lua_class(*s)) peg_scan_reject(s, peg_scan_place(s), lua_class);
+  if (sees_lpeg_count(*s))
+    peg_scan_reject(s, peg_scan_place(s),
+                    "a count in Ford's notation is written e{n}, e{n,} or e{,m}, without \"^\"");
   if (sees_arrow(*s))
     peg_scan_reject(s, peg_scan_place(s),
                     "this arrow does not follow the name of a rule; "
@@ -123,6 +146,7 @@ static noreturn void reject_reversed(const peg_scanner *s, peg_place bracket, pe
 }
 
 static peg_range read_range(peg_scanner *s, peg_place bracket) {
+  if (sees_lua_class(*s)) peg_build_remark(s->builder, peg_scan_place(s), PEG_STRING(lua_class));
   peg_written_char first = read_member(s, bracket), last = first;
   if (!peg_scan_sees(s, "-]") && peg_scan_take(s, "-")) last = read_member(s, bracket);
   if (first.code > last.code) reject_reversed(s, bracket, first.place);
@@ -225,7 +249,8 @@ static void read_definition(peg_scanner *s) {
   skip(s);
   if (!take_arrow(s)) {
     refuse_foreign_head(s);
-    if (peg_scan_sees_any(s, ":-")) refuse_slips(s);
+    if (peg_scan_sees(s, "::=") || peg_scan_sees(s, "->") || peg_scan_sees(s, "--"))
+      refuse_slips(s);
     peg_scan_expected(s, "\"<-\" after the name of the rule");
   }
   skip(s);

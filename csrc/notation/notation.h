@@ -21,7 +21,7 @@ peg_notation peg_detect_notation(peg_builder *b);
 typedef enum {
   PEG_UNLIKE,
   PEG_SOMEWHAT_LIKE, // enough to explain why another reader refused it
-  PEG_VERY_LIKE,     // enough to doubt Ford's reader, which takes `a *b` for `a* b`
+  PEG_VERY_LIKE,     // enough to doubt Ford's reader, which misreads `a *b` and `[ a ]`
 } peg_resemblance;
 
 peg_resemblance peg_resemblance_to_abnf(peg_string text);

@@ -22,6 +22,11 @@ static const peg_slip slips[] = {
     {"←", not_an_arrow},
     {":=", not_an_arrow},
     {"::=", not_an_arrow},
+    {"->", not_an_arrow},
+    {",",
+     "pest's notation has no commas between rules, and \"~\" between the members of a sequence"},
+    {"-", "pest's notation has no difference \"a - b\"; write \"!b ~ a\""},
+    {"\\", "an escape stands only between quotes"},
     {";", "a rule in pest's notation ends at its \"}\", without a \";\""},
 };
 
@@ -79,6 +84,9 @@ static peg_expr *read_literal(peg_scanner *s) {
   peg_place start = peg_scan_place(s);
   peg_fold fold = take(s, "^") ? PEG_FOLD_ASCII : PEG_FOLD_NONE;
   peg_string text = read_string(s);
+  if (peg_scan_sees(s, "i") && !peg_is_name_part(s->text[s->at + 1]))
+    peg_scan_reject(s, peg_scan_place(s),
+                    "a literal that ignores case is written ^\"text\" in pest's notation");
   return peg_build_literal(s->builder, start, peg_scan_written(s, start), text, fold);
 }
 

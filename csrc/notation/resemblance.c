@@ -18,6 +18,17 @@ static bool sees_element(const peg_scanner *s) {
   return peg_is_alpha(peg_scan_peek(s)) || peg_scan_sees_any(s, "\"([%");
 }
 
+// ABNF's option passes for a class, but a class has no cause to hold a quote or a space twice.
+static peg_resemblance judge_brackets(peg_scanner inside) {
+  uint32_t quotes = 0, spaces = 0;
+  for (; !peg_scan_done(&inside) && !peg_scan_sees_any(&inside, "[]"); inside.at++) {
+    quotes += peg_scan_sees(&inside, "\"");
+    spaces += peg_scan_sees(&inside, " ");
+  }
+  if (quotes > 1 || spaces > 1) return PEG_VERY_LIKE;
+  return quotes > 0 ? PEG_SOMEWHAT_LIKE : PEG_UNLIKE;
+}
+
 // Consumes what is no name, and says how much it smacks of ABNF.
 static peg_resemblance take_symbol(peg_scanner *s) {
   bool after_blank = s->token_end < s->at;
@@ -32,7 +43,7 @@ static peg_resemblance take_symbol(peg_scanner *s) {
   }
   case '%': return peg_scan_sees_any(s, "bdxisBDXIS") ? PEG_SOMEWHAT_LIKE : PEG_UNLIKE;
   case '=': return peg_scan_sees(s, "/") ? PEG_SOMEWHAT_LIKE : PEG_UNLIKE;
-  case '[': return peg_scan_sees(s, "\"") ? PEG_SOMEWHAT_LIKE : PEG_UNLIKE;
+  case '[': return judge_brackets(*s);
   case '*': return after_blank && sees_element(s) ? PEG_VERY_LIKE : PEG_UNLIKE;
   default:
     return peg_is_digit(c) && (sees_element(s) || peg_scan_sees(s, "*")) ? PEG_SOMEWHAT_LIKE

@@ -210,8 +210,10 @@ noreturn void peg_reject_escape(const peg_scanner *s, peg_place escape) {
   if (peg_scan_done(s)) peg_scan_reject(s, escape, "the text ends in the middle of an escape");
   peg_scanner after = *s;
   peg_scan_char(&after);
-  PEG_REJECT(s->builder, escape, "unknown escape %s; a backslash itself is written \\\\",
-             shown_from(&after, escape));
+  const char *advice = peg_scan_sees_any(s, "dswpDSWP")
+                           ? "write out the characters of a regular expression's class"
+                           : "a backslash itself is written \\\\";
+  PEG_REJECT(s->builder, escape, "unknown escape %s; %s", shown_from(&after, escape), advice);
 }
 
 peg_written_char peg_scan_written_char(peg_scanner *s, peg_escape_reader *read_escape) {
@@ -334,11 +336,12 @@ void peg_scan_close(peg_scanner *s, const char *token, peg_place opening) {
   peg_scan_expected(s, what.bytes);
 }
 
-// Whether the name that has just ended was meant to go on.
+// Whether what comes next was meant to be part of a name.
 static bool sees_more_of_name(peg_scanner ahead) {
-  if (ahead.at == 0 || peg_scan_done(&ahead) || !peg_is_name_part(ahead.text[ahead.at - 1]))
-    return false;
-  if (peg_scan_take(&ahead, "-")) return peg_is_name_part(peg_scan_peek(&ahead));
+  if (peg_scan_done(&ahead)) return false;
+  bool in_name = ahead.at > 0 && peg_is_name_part(ahead.text[ahead.at - 1]);
+  if (peg_scan_take(&ahead, "-")) return in_name && peg_is_name_part(peg_scan_peek(&ahead));
+  if (!in_name && peg_scan_sees(&ahead, "ε")) return false;
   uint32_t code = peg_scan_char(&ahead);
   return code > 0x7F && peg_unicode_is_letter(code);
 }

@@ -24,6 +24,8 @@ static peg_expr *read_counts(peg_scanner *s, const peg_term_syntax *syntax, peg_
     if (!take_count(s, syntax, &max) && !has_min) peg_scan_expected(s, "a count");
   } else {
     if (!has_min) peg_scan_reject(s, brace, syntax->not_count);
+    if (peg_scan_sees_any(s, ".-:"))
+      peg_scan_reject(s, peg_scan_place(s), "the bounds of a count are written {n,m}");
     max = min;
   }
   peg_scan_close(s, "}", brace);
