@@ -106,6 +106,7 @@ build = {
         "csrc/general/store.c",
         "csrc/general/trail.c",
         "csrc/grammar.c",
+        "csrc/grammar/blanks.c",
         "csrc/grammar/builder.c",
         "csrc/grammar/check.c",
         "csrc/grammar/emptiness.c",

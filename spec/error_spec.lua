@@ -136,6 +136,44 @@ describe("a mismatch", function()
   end)
 end)
 
+describe("what is expected", function()
+  local function expected(grammar, subject) return failure(grammar, subject).expected end
+
+  it("leaves out optional whitespace, however the grammar spells it", function()
+    for _, blanks in ipairs({
+      "[ \\t]*",
+      "' '?",
+      "(' ' / '\\r\\n' / '\\u00A0')*",
+      "Gap*",
+      "(Gap / Remark / Comment)*",
+      "Skip",
+    }) do
+      local grammar = "S <- 'a' " .. blanks .. " 'b'  Gap <- [ \\n]+  Comment <- '{' [a-z]* '}'"
+      local rest = "  Remark <- '#' [^\\n]*  Skip <- ([ \\t]+ / '/*' (!'*/' .)* '*/')*"
+      assert.same({ "'b'" }, expected(grammar .. rest, "a ?"), blanks)
+    end
+  end)
+
+  it("keeps whitespace that is needed, and text that may hold spaces", function()
+    local needed = "S <- Gap? 'a' (Gap / '(')  Gap <- ' '+"
+    assert.same({ "'('", "Gap" }, expected(needed, "a?"))
+    assert.same({ "'.'", "Words" }, expected("S <- 'a' Words '.'  Words <- [α-ω ]*", "a?"))
+    assert.same({ "'\\n'" }, expected("S <- 'a' (' '* '\\n')* 'b'", "a ?"))
+    assert.same({ "' '", "','", "'.'" }, expected("S <- 'a' (' ' / ',')* '.'", "a?"))
+  end)
+
+  it("tells of a comment that is left open", function()
+    local grammar = "S <- 'a' Skip 'b'  Skip <- (' ' / '/*' (!'*/' .)* '*/')*"
+    assert.same({ "'*/'", "any character" }, expected(grammar, "a /* b"))
+  end)
+
+  it("tells a string as a terminal from a character", function()
+    local letter = { kind = "terminal", value = "a" }
+    assert.equal('expected the array element "a", found "a"', failure(letter, "a").message)
+    assert.equal('expected "a", found 97', failure(letter, { 97 }).message)
+  end)
+end)
+
 describe("ill-formed UTF-8", function()
   it("fails an attempt that consumed it or stopped at it", function()
     for _, grammar in ipairs({ ".*", "[a-z]+ '!'" }) do
