@@ -101,6 +101,13 @@ describe("eval", function()
     assert.matches("bad argument #1 to 'number'", raised(as.number, tonumber))
   end)
 
+  it("raises for a function of peg.as that was not called", function()
+    for name, maker in pairs(as) do
+      local words = ("the action for 'word' is peg.as.%s itself"):format(name)
+      assert.matches(words, raised(eval, "a", { word = maker }), 1, true)
+    end
+  end)
+
   it("raises misuse with the rule and its place", function()
     assert.matches("rule 'map' at 2:2: .*odd", raised(eval, "a\n {b c d}", PLAIN))
     assert.matches(

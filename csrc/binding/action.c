@@ -4,6 +4,8 @@
 #include <string.h>
 
 static const char action_type[] = "peg.action";
+// Keys, in the registry, the table from each function of peg.as to its name.
+static const char makers_key[] = "peg.action_makers";
 
 // Its user value is its function or constant. That of `operators` is an array in which each
 // operator takes four places: its rule, its fixity, its level and its function.
@@ -34,6 +36,10 @@ void peg_lua_open_actions(lua_State *L) {
   lua_pop(L, 1);
   lua_pushcfunction(L, new_action);
   lua_setfield(L, -2, "action");
+  lua_newtable(L);
+  lua_pushvalue(L, -1);
+  lua_rawsetp(L, LUA_REGISTRYINDEX, makers_key);
+  lua_setfield(L, -2, "action_makers");
 }
 
 // ---- Binding -----------------------------------------------------------------------------------
@@ -75,10 +81,24 @@ static void bind_operators(const binder *b, peg_action *action) {
   action->operator_count = count;
 }
 
+// Refuses the function on top of the stack if it is one of peg.as, which lacks its parentheses.
+static void refuse_maker(const binder *b, int name) {
+  lua_State *L = b->L;
+  lua_rawgetp(L, LUA_REGISTRYINDEX, makers_key);
+  lua_pushvalue(L, -2);
+  if (lua_rawget(L, -2) != LUA_TNIL) {
+    lua_pushfstring(L, "the action for '%s' is peg.as.%s itself; call it to make an action",
+                    lua_tostring(L, name), lua_tostring(L, -1));
+    luaL_argerror(L, b->arg, lua_tostring(L, -1));
+  }
+  lua_pop(L, 2);
+}
+
 // Of the value on top of the stack, which it replaces with what the action needs.
 static peg_action bind_action(const binder *b, int name) {
   lua_State *L = b->L;
   peg_action action = {.kind = PEG_ACTION_FUNCTION, .value = lua_gettop(L)};
+  if (lua_isfunction(L, -1)) refuse_maker(b, name);
   if (peg_lua_is_callable(L, -1)) return action;
   const action_object *object = peg_lua_test(L, -1, action_type);
   if (!object) {

@@ -88,4 +88,9 @@ function as.operators(levels)
   return core.action("operators", operators)
 end
 
+-- So that m:eval can tell when one of these stands in place of its result.
+for name, maker in pairs(as) do
+  core.action_makers[maker] = name
+end
+
 return as
