@@ -72,6 +72,7 @@ build = {
         "csrc/binding/failure.c",
         "csrc/binding/file.c",
         "csrc/binding/grammar.c",
+        "csrc/binding/identity.c",
         "csrc/binding/lines.c",
         "csrc/binding/match.c",
         "csrc/binding/model.c",

@@ -109,7 +109,7 @@ for _, engine in ipairs(support.engines) do
       assert.is_true(compile("[^a]+ ."):match({ 97.5, -1, "a", {}, 1 << 40, 97 }).stop == 6)
     end)
 
-    it("is compared with itself on pest's stack, or raises", function()
+    it("is compared with itself on pest's stack", function()
       local g = compile "pair = { PUSH(ANY) ~ POP }"
       for _, value in ipairs({ "x", 2.5, false, print, peg.null }) do
         assert.is_true(g:accepts({ value, value }))
@@ -117,7 +117,25 @@ for _, engine in ipairs(support.engines) do
       end
       assert.is_true(g:accepts({ 1, 1.0 }))
       assert.is_false(g:accepts({ 0 / 0, 0 / 0 }))
-      assert.matches("element 1 is a table", support.raised(g.accepts, g, { {}, {} }))
+    end)
+
+    it("has its tables compared deeply on that stack, unless they are cyclic", function()
+      local g = compile "pair = { PUSH(ANY) ~ POP }"
+      local function tables(one)
+        local shared = { one }
+        for _ = 1, 100 do
+          shared = { shared, shared }
+        end
+        return { {}, { {} }, { one, 2 }, { 2, one }, { x = one, y = { print } }, shared, "" }
+      end
+      for i, left in ipairs(tables(1)) do
+        for k, right in ipairs(tables(1.0)) do
+          assert.equal(i == k, g:accepts({ left, right }))
+        end
+      end
+      local cyclic = {}
+      cyclic[1], cyclic[2] = cyclic, cyclic
+      assert.matches("element 2 is too deep or cyclic", support.raised(g.accepts, g, { 1, cyclic }))
     end)
 
     it("has no word boundaries", function()

@@ -2,8 +2,8 @@
 #include "binding/array.h"
 
 #include <limits.h>
-#include <math.h>
 
+#include "binding/identity.h"
 #include "binding/value.h"
 
 // An attempt at a prefix is tried on a window of this many elements, and then on ever larger ones.
@@ -14,8 +14,9 @@ typedef struct {
   lua_State *L;
   const peg_alphabet *alphabet;
   peg_value *room; // for an element as large as the largest terminal
-  // Where elements are compared with each other, the indices of two tables: the variant of each
-  // element met, and the number of variants used in each class.
+  // Where elements are compared with each other: their identities, and the indices of two tables,
+  // which hold the variant of each identity and the number of variants used in each class.
+  peg_identities *identities;
   int variants, used;
 } encoder;
 
@@ -36,21 +37,17 @@ static uint32_t new_variant(const encoder *e, uint32_t class, size_t position) {
   return (uint32_t)variant;
 }
 
-// The variant of the element on top of the stack. Lua's tables equate keys as we do elements.
+// The variant of the element on top of the stack.
 static uint32_t find_variant(const encoder *e, uint32_t class, size_t position) {
   lua_State *L = e->L;
-  if (lua_istable(L, -1))
-    refuse(L, position, "is a table, which the grammar's stack cannot compare");
-  if (lua_type(L, -1) == LUA_TNUMBER && isnan(lua_tonumber(L, -1))) {
-    return new_variant(e, class, position);
-  }
-  lua_pushvalue(L, -1);
-  bool met = lua_rawget(L, e->variants) != LUA_TNIL;
+  lua_Integer identity = peg_lua_identify(L, e->identities, -1);
+  if (identity == 0)
+    refuse(L, position, "is too deep or cyclic a table for the grammar's stack to compare");
+  bool met = lua_rawgeti(L, e->variants, identity) != LUA_TNIL;
   uint32_t variant = met ? (uint32_t)lua_tointeger(L, -1) : new_variant(e, class, position);
   lua_pop(L, 1);
-  lua_pushvalue(L, -1);
   lua_pushinteger(L, variant);
-  lua_rawset(L, e->variants);
+  lua_rawseti(L, e->variants, identity);
   return variant;
 }
 
@@ -107,12 +104,15 @@ static bool push_window(const encoder *e, peg_lua_attempt *attempt, size_t befor
 
 void peg_lua_encode_array(lua_State *L, peg_lua_attempt *attempt, size_t before, bool prefix) {
   peg_value small[SMALL_VALUE];
-  encoder e = {L, check_alphabet(L, attempt->grammar), .room = small};
+  peg_identities identities;
+  encoder e = {L, check_alphabet(L, attempt->grammar), small, .identities = &identities};
   int carrier = lua_gettop(L) + 1;
   if (e.alphabet->largest > SMALL_VALUE) {
     e.room = lua_newuserdatauv(L, e.alphabet->largest * sizeof *e.room, 0);
   }
   if (e.alphabet->variants > 1) {
+    luaL_checkstack(L, LUA_MINSTACK, NULL);
+    peg_lua_open_identities(L, &identities);
     lua_newtable(L);
     e.variants = lua_gettop(L);
     lua_newtable(L);

@@ -41,6 +41,7 @@ void peg_lua_new_type(lua_State *L, const char *type);
 void peg_lua_push_finalizer(lua_State *L, const char *type, lua_CFunction finalize);
 // Pushes a copy of the table at `index`.
 void peg_lua_copy_table(lua_State *L, int index);
+size_t peg_lua_count_entries(lua_State *L, int index);
 
 static inline peg_string peg_lua_to_string(lua_State *L, int index) {
   peg_string string;

@@ -67,19 +67,13 @@ static void read_name(lua_State *L, peg_options *options) {
   read_string(L, NAME);
 }
 
-static size_t count_entries(lua_State *L, int table) {
-  size_t count = 0;
-  for (lua_pushnil(L); lua_next(L, table); lua_pop(L, 1)) count++;
-  return count;
-}
-
 static void read_keep(lua_State *L, peg_options *options) {
   const char *wanted = "an array of rule names";
   if (!lua_istable(L, -1)) refuse_value(L, wanted);
   // A copy holds the strings, whatever becomes of the caller's table.
   peg_lua_copy_table(L, -1);
   lua_replace(L, KEEP);
-  size_t count = count_entries(L, KEEP);
+  size_t count = peg_lua_count_entries(L, KEEP);
   peg_string *names = lua_newuserdatauv(L, (count + 1) * sizeof *names, 0);
   lua_replace(L, KEPT_NAMES);
   for (size_t i = 0; i < count; i++) {

@@ -69,6 +69,13 @@ void peg_lua_copy_table(lua_State *L, int index) {
   }
 }
 
+size_t peg_lua_count_entries(lua_State *L, int index) {
+  index = lua_absindex(L, index);
+  size_t count = 0;
+  for (lua_pushnil(L); lua_next(L, index); lua_pop(L, 1)) count++;
+  return count;
+}
+
 bool peg_lua_is_callable(lua_State *L, int index) {
   if (lua_isfunction(L, index)) return true;
   if (luaL_getmetafield(L, index, "__call") == LUA_TNIL) return false;
