@@ -66,9 +66,9 @@ describe("an ambiguous ABNF rule", function()
   end)
 
   it("has the values that a PEG of the same shape has", function()
-    local body = '2DIGIT ["x"] *(%s"ab" / %x63) "" 0"y"'
+    local body = '2DIGIT ["x"] *(%s"ab" / %x63) "" 0"y" *"z"'
     local decided, ambiguous = abnf(body), abnf(body .. " / DIGIT")
-    for _, subject in ipairs({ "12", "12Xabc!" }) do
+    for _, subject in ipairs({ "12", "12XabcZz!" }) do
       assert.same(decided:apply(subject), ambiguous:apply(subject))
     end
     assert.same({ value = { { 49 }, 50 }, remainder = { 33 } }, abnf("*DIGIT DIGIT"):apply "12!")
@@ -146,6 +146,18 @@ describe("a hard case for ABNF:", function()
   it("a list that recurs on the left", function()
     local g = abnf 'sum = sum *SP "+" *SP term / term\nterm = DIGIT / "(" *SP sum ")"'
     check(g, "1" .. (" + 1"):rep(N // 4), "sum", N // 4 + 1)
+  end)
+
+  it("a list that both loops and recurs", function()
+    for _, item in ipairs({ "1*DIGIT", '1*DIGIT / 1*DIGIT "-" 1*DIGIT' }) do
+      local g = abnf('list = item *("," list)\nitem = ' .. item)
+      check(g, ("12,"):rep(N // 4) .. "3", "list", N // 4 + 1)
+      assert.equal(N // 4 * 3, g:scan(("12,"):rep(N // 4)))
+      assert.same(
+        { { 49 }, { { 44, { { 50 }, { { 44, { { 51 }, {} } } } } } } },
+        g:apply("1,2,3").value
+      )
+    end
   end)
 
   it("deep nesting under alternatives that begin alike", function()

@@ -9,8 +9,9 @@
 typedef struct {
   peg_arena *arena, *scratch;
   peg_network *network;
-  const bool *empty;  // for each expression
-  uint32_t *rule_box; // for each rule; the root until it has one of its own
+  const bool *empty;        // for each expression
+  uint32_t *rule_box;       // for each rule; the root until it has one of its own
+  const peg_expr *absorbed; // the loop in the current rule that needs one round at most, or NULL
 } lowering;
 
 static peg_point *point_at(const lowering *l, uint32_t point) {
@@ -207,9 +208,33 @@ static uint32_t add_expr(lowering *l, uint32_t from, const peg_expr *expr) {
   case PEG_EXPR_CHOICE: return add_choice(l, from, expr);
   case PEG_EXPR_OPTIONAL: return add_repeat(l, from, expr->parts[0], 0, 1);
   case PEG_EXPR_REPEAT:
-    return add_repeat(l, from, expr->parts[0], expr->repeat.min, expr->repeat.max);
+    return add_repeat(l, from, expr->parts[0], expr->repeat.min,
+                      expr == l->absorbed ? 1 : expr->repeat.max);
   default: return add_set(l, from, (peg_charset){0}, expr); // FAIL: ABNF has nothing else
   }
+}
+
+// ---- Rules -------------------------------------------------------------------------------------
+
+static const peg_expr *last_member(const peg_expr *expr) {
+  while (expr->kind == PEG_EXPR_SEQUENCE && expr->count > 0) expr = expr->parts[expr->count - 1];
+  return expr;
+}
+
+static bool ends_with_call(const peg_expr *expr, uint32_t rule) {
+  expr = last_member(expr);
+  if (expr->kind != PEG_EXPR_CHOICE) return expr->kind == PEG_EXPR_CALL && expr->rule == rule;
+  for (uint32_t i = 0; i < expr->count; i++)
+    if (!ends_with_call(expr->parts[i], rule)) return false;
+  return true;
+}
+
+// In `list = item *("," list)`, the inner list can take any later round of the outer one, and is
+// preferred to. So the loop means the same as an option, which spares a cubic number of steps.
+static const peg_expr *find_absorbed_loop(const lowering *l, uint32_t rule) {
+  const peg_expr *loop = last_member(l->network->model->rules[rule].body);
+  if (loop->kind != PEG_EXPR_REPEAT || loop->repeat.min > 0 || loop->repeat.max == 0) return NULL;
+  return !l->empty[loop->parts[0]->id] && ends_with_call(loop->parts[0], rule) ? loop : NULL;
 }
 
 // A match has a node for its rule even where that rule makes none.
@@ -224,12 +249,18 @@ static void add_root(lowering *l, uint32_t index) {
 void peg_network_build(peg_arena *arena, peg_arena *scratch, const peg_model *model, uint32_t rule,
                        peg_network *network) {
   *network = (peg_network){.model = model};
-  lowering l = {arena, scratch, network, peg_find_empty(scratch, model, false),
-                PEG_NEW(scratch, uint32_t, model->rule_count)};
+  lowering l = {arena,
+                scratch,
+                network,
+                peg_find_empty(scratch, model, false),
+                PEG_NEW(scratch, uint32_t, model->rule_count),
+                NULL};
   add_root(&l, rule);
   for (uint32_t i = 0; i < network->boxes.count; i++) {
     const peg_box *box = &network->boxes.items[i];
-    if (box->is_rule) fill_box(&l, i, model->rules[box->rule].body);
+    if (!box->is_rule) continue;
+    l.absorbed = find_absorbed_loop(&l, box->rule);
+    fill_box(&l, i, model->rules[box->rule].body);
   }
   PEG_KEEP_LIST(arena, network->points);
   PEG_KEEP_LIST(arena, network->boxes);

@@ -42,10 +42,19 @@ local function expression(rules, depth)
   return parts
 end
 
+-- A loop whose rounds end with the rule that holds it, as in `list = item *("," list)`.
+local function recursive_list(rules, rule)
+  local count = pick(COUNTS)
+  local round = { joint = " ", expression(rules, 1), { rule = rule } }
+  if math.random(4) == 1 then round = { joint = " / ", round, expression(rules, 0) } end
+  return { joint = " ", expression(rules, 1), { min = count[1], max = count[2], round } }
+end
+
 function random.grammar()
   local grammar, rules = {}, math.random(4)
   for i = 1, rules do
-    grammar[i] = expression(rules, math.random(3))
+    local is_list = math.random(8) == 1
+    grammar[i] = is_list and recursive_list(rules, i) or expression(rules, math.random(3))
     if math.random(2) == 1 then grammar[i] = { joint = " / ", grammar[i], expression(rules, 1) } end
   end
   return grammar
