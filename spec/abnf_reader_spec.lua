@@ -166,6 +166,16 @@ RFC 9999                     Pairs of Things                    May 2030
     end)
   end
 
+  it("may have any title in the header of a page", function()
+    for _, start in ipairs({ "RFC 9999", "Internet-Draft" }) do
+      local text = ('r = "a"\n\f\n%s    The "k=v" Scheme; Part 2    May 2030\n  / "b"'):format(
+        start
+      )
+      assert_language(abnf(text), { "a", "b" }, { "c" })
+    end
+    assert.same({ "r", "RFC" }, abnf('r = RFC\n\f\n  RFC 2DIGIT\n\f\nRFC = "x"').rules)
+  end)
+
   it(
     "may have lost its form feeds, or the indentation of its first line",
     function() assert_language(abnf((TEXT:gsub("<FF>", ""):sub(4))), { "a=1", "a=-" }, { "a=" }) end
@@ -187,7 +197,10 @@ describe("a fault in ABNF", function()
     { 'r = "a" /\ns = "b"', 1, 10, "found the end of the rule" },
     { 'r = ["a")', 1, 9, 'expected "]"' },
     { 'r = "a"\n/ "b"', 2, 1, "must be indented" },
-    { 'r = s\ns "a"', 2, 3, 'expected "="' },
+    { 'r = s\ns t = "a"', 2, 3, 'expected "="' },
+    { 'r = "a"\nr "="', 2, 1, "indent it if it continues a rule" },
+    { '  r = "a"\n\n  This rule is short.\n\n  s = r', 3, 3, "or else delete it" },
+    { '2.1.  Syntax\n\n  r = "a"', 1, 1, "or else delete it" },
     { 'r = "a\ns = "b"', 1, 5, "no closing quote" },
     { "r = <a\ns = <b>", 1, 5, 'no closing ">"' },
     { 'r = "é"', 1, 6, "%xE9" },

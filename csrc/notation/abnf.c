@@ -329,6 +329,9 @@ static void read_rule(reader *r) {
   peg_place place = peg_scan_place(&r->s);
   if (r->b->model->rule_count > 0 && peg_scan_sees_any(&r->s, "/()[]\"%*"))
     PEG_REJECT(r->b, place, "a line that continues a rule must be indented more than its name");
+  if (peg_abnf_sees_stray_line(r->s))
+    PEG_REJECT(r->b, place,
+               "this line has no \"=\"; indent it if it continues a rule, or else delete it");
   peg_string name = peg_abnf_name(&r->s);
   if (name.length == 0) peg_scan_expected(&r->s, "the name of a rule");
   if (!take(r, "=")) reject_next(r, "\"=\" after the name of a rule");

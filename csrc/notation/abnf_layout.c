@@ -29,8 +29,14 @@ static bool sees_footer(peg_scanner s) {
   return false;
 }
 
-static bool sees_header(const peg_scanner *s) {
-  return (peg_scan_sees(s, "RFC ") || peg_scan_sees(s, "Internet-Draft ")) && is_plain_text(*s);
+// The title in a header may hold any character. In ABNF, no blank can follow a number.
+static bool sees_header(peg_scanner s) {
+  uint64_t number;
+  if (peg_scan_take(&s, "RFC "))
+    return peg_scan_digits(&s, 10, 9, &number) > 0 && peg_scan_sees_any(&s, " \t");
+  if (!peg_scan_take(&s, "Internet-Draft ")) return false;
+  while (peg_scan_sees_any(&s, " \t")) s.at++;
+  return !peg_scan_sees(&s, "=");
 }
 
 uint32_t peg_abnf_skip(peg_scanner *s) {
@@ -44,7 +50,7 @@ uint32_t peg_abnf_skip(peg_scanner *s) {
     } else if (peg_scan_sees_any(s, "\r\n\f")) {
       new_page |= s->text[s->at++] == '\f';
       indentation = 0;
-    } else if (peg_scan_sees(s, ";") || (new_page && sees_header(s))) {
+    } else if (peg_scan_sees(s, ";") || (new_page && sees_header(*s))) {
       peg_scan_line(s);
     } else if (new_line && sees_footer(*s)) {
       new_page = true;
@@ -81,4 +87,12 @@ bool peg_abnf_has_definition(peg_scanner s) {
     peg_scan_take(&s, "\"");
   }
   return !peg_scan_done(&s);
+}
+
+bool peg_abnf_sees_stray_line(peg_scanner s) {
+  if (sees_rule(s)) return false;
+  peg_scanner end = s;
+  peg_scan_line(&end);
+  s.length = end.at;
+  return !peg_abnf_has_definition(s);
 }

@@ -18,4 +18,7 @@ bool peg_abnf_continues(peg_scanner *s, uint32_t indentation);
 // Whether the rest has an equals sign, outside strings, prose and comments.
 bool peg_abnf_has_definition(peg_scanner s);
 
+// Whether the rest of the line cannot even be meant as the start of a rule.
+bool peg_abnf_sees_stray_line(peg_scanner s);
+
 #endif
