@@ -161,6 +161,48 @@ describe("g:format", function()
     )
   end)
 
+  it("breaks Pegged's long lines between tokens and inside comments", function()
+    local body = ("'a #b' / [ c] {x + y} / "):rep(12) .. "'z' # " .. ("note "):rep(40)
+    local g = peg.compile("G:\r\n  A < " .. body .. "\r\n  B <- A A")
+    local text = tostring(g)
+    for line in text:gmatch "[^\n]+" do
+      assert.is_true(#line <= 100, line)
+    end
+    assert.equal(40, select(2, text:gsub("note", "")))
+    assert.equal(text, tostring(peg.compile(text)))
+    assert.same(g.rules, peg.compile(text).rules)
+    assert_alike(g, peg.compile(text), { "a #b", "c", "z", "note" })
+  end)
+
+  it("refuses the values that JSON cannot say, which a table can", function()
+    for _, case in ipairs({
+      { { [2] = "b" }, "keys that are not strings", '{[2]="b"}' },
+      { { "a", x = 1 }, "keys that are not strings", '{["x"]=1,[1]="a"}' },
+      { { { x = { [true] = 1 } } }, "keys that are not strings", "[true]=1" },
+      { -math.huge, "an infinite number", "-math.huge" },
+      { { ["\xFF"] = 1 }, "not UTF-8", '{["\\xFF"]=1}' },
+    }) do
+      local g = crlf_of({ kind = "terminal", value = case[1] })
+      assert_refuses(g, "crlf", case[2])
+      assert.matches(case[2], support.raised(g.format, g), 1, true)
+      assert.is_true(peg.compile(g:totable()):accepts({ case[1] }))
+      assert.matches(case[3], tostring(g:totable()), 1, true)
+      assert.matches("g:totable", tostring(g))
+    end
+    assert_refuses(crlf_of({ kind = "range", from = 0, to = math.huge }), "crlf", "infinite")
+    local value = { { "é", 0.1, peg.null }, { x = { y = false } } }
+    assert.is_true(
+      peg.compile(crlf_of({ kind = "terminal", value = value }):format()):accepts({ value })
+    )
+  end)
+
+  it("takes a reversed count for its maximum", function()
+    local g = peg.compile 'a = { "x"{3,2} ~ "y" }'
+    assert_converts(g, { "xy", "xxy", "xxxy" })
+    assert.same({ "xxy" }, g:examples())
+    assert.matches(">2 times<", g:diagram())
+  end)
+
   it("writes ABNF in its own notation, and says why no PEG will do", function()
     local g =
       peg.compile('a = 1*2b ["x"] *DIGIT\nb = %s"Q" / %x30-39\nb =/ 0<no>', { notation = "abnf" })

@@ -2,6 +2,7 @@
 local core = require "peg.core"
 local display = require "peg.explore.display"
 local json = require "peg.json"
+local model = require "peg.explore.model"
 
 local crlf = {}
 
@@ -58,14 +59,65 @@ function crlf.to_table(rules)
   return { lang = "PEG", ast = { kind = "grammar", rules = bodies } }
 end
 
+---What keeps JSON from saying a value.
+---@param value any
+---@return string? feature
+local function beyond_json(value)
+  if type(value) == "string" then
+    return not utf8.len(value) and "a string that is not UTF-8" or nil
+  end
+  if value == math.huge or value == -math.huge then return "an infinite number" end
+  if type(value) ~= "table" or value == core.null then return nil end
+  local count, names, feature = 0, 0, nil
+  for key, item in pairs(value) do
+    count, names = count + 1, names + (type(key) == "string" and 1 or 0)
+    feature = feature or beyond_json(key) or beyond_json(item)
+  end
+  for i = 1, names < count and count or 0 do
+    if value[i] == nil then return "a table with keys that are not strings" end
+  end
+  return feature
+end
+
+---What keeps the rules from being JSON text, although they can be a table.
+---@param rules peg.Rule[]
+---@return peg.Obstacle?
+function crlf.obstacle(rules)
+  for _, rule in ipairs(rules) do
+    local feature = beyond_json(rule.name)
+    model.walk(
+      rule.body,
+      function(e)
+        feature = feature or beyond_json(e.value) or beyond_json(e.from) or beyond_json(e.to)
+      end
+    )
+    if feature then return { feature = feature .. ", which only g:totable can", rule = rule } end
+  end
+end
+
+---A value as JSON, or where that would be another value, as Lua, which no reader will mistake.
+---@param value any
+---@return string
+local function encode(value)
+  if not beyond_json(value) then return json.encode(value) end
+  if type(value) == "number" then return value > 0 and "math.huge" or "-math.huge" end
+  if type(value) == "string" then
+    return '"' .. value:gsub("[^%w ]", function(c) return ("\\x%02X"):format(c:byte()) end) .. '"'
+  end
+  local fields = {}
+  for key, item in pairs(value) do
+    fields[#fields + 1] = ("[%s]=%s"):format(encode(key), encode(item))
+  end
+  table.sort(fields)
+  return "{" .. table.concat(fields, ",") .. "}"
+end
+
 ---@param node table
 ---@return string open, table[] parts, string close
 local function split(node)
   local open = '{ "kind": "' .. node.kind .. '"'
   for _, field in ipairs({ "name", "value", "from", "to" }) do
-    if node[field] ~= nil then
-      open = ('%s, "%s": %s'):format(open, field, json.encode(node[field]))
-    end
+    if node[field] ~= nil then open = ('%s, "%s": %s'):format(open, field, encode(node[field])) end
   end
   if node.of then return open .. ', "of": [', node.of, "] }" end
   if node.next then return open .. ', "next": ', { node.next }, " }" end
@@ -117,13 +169,7 @@ function crlf.to_text(names, document, comment)
   if comment then lines[2] = ('  "comment": %s,'):format(json.encode(comment)) end
   lines[#lines + 1] = '  "lang": "PEG",\n  "ast": { "kind": "grammar", "rules": {'
   for i, name in ipairs(names) do
-    add_lines(
-      lines,
-      document.ast.rules[name],
-      2,
-      json.encode(name) .. ": ",
-      i < #names and "," or ""
-    )
+    add_lines(lines, document.ast.rules[name], 2, encode(name) .. ": ", i < #names and "," or "")
   end
   lines[#lines + 1] = "  } }\n}"
   return table.concat(lines, "\n")

@@ -15,6 +15,7 @@ local TARGETS = { pest = true, ford = true, crlf = true }
 
 local CONTEXT_FREE = "ABNF's context-free matching: as a PEG this grammar would refuse valid input,"
   .. " because choices and loops would not give back what they took"
+local NOT_JSON = "JSON cannot say all the values here. Compile what g:totable() gives."
 
 ---@param rules peg.Rule[]
 ---@return string[]
@@ -53,6 +54,12 @@ local function general_obstacle(grammar, target)
   end
 end
 
+---@param obstacle peg.Obstacle
+---@return string
+local function describe(obstacle)
+  return ("%s (rule %s)"):format(obstacle.feature, core.quote(obstacle.rule.name))
+end
+
 ---@param grammar peg.Model
 ---@param target string
 ---@return peg.Rule[]? rules
@@ -63,7 +70,7 @@ local function rules_in(grammar, target)
   if target == "pegged" then return grammar.rules end
   local rules, obstacle = translate(grammar, target)
   if rules then return rules end
-  return nil, ("%s (rule %s)"):format(obstacle.feature, core.quote(obstacle.rule.name))
+  return nil, describe(obstacle)
 end
 
 ---@param grammar peg.Model
@@ -75,7 +82,10 @@ local function write(grammar, target, rules, options)
   if grammar.bytes then options[#options + 1] = 'encoding = "bytes"' end
   if target == "abnf" then options[#options + 1] = 'notation = "abnf"' end
   local note = options[1] and ("Compile with { %s }."):format(table.concat(options, ", "))
-  if target == "crlf" then return crlf.to_text(names_of(rules), crlf.to_table(rules), note) end
+  if target == "crlf" then
+    note = crlf.obstacle(rules) and NOT_JSON or note
+    return crlf.to_text(names_of(rules), crlf.to_table(rules), note)
+  end
   local style, lines = styles[target] or styles.ford, {}
   if note then lines[1] = display.wrap(style.comment .. " " .. note, style.comment .. "   ") end
   if target == "pegged" then
@@ -109,6 +119,8 @@ end
 local function text_in(grammar, target)
   local rules, feature = rules_in(grammar, target)
   if not rules then return nil, feature end
+  local obstacle = target == "crlf" and crlf.obstacle(rules)
+  if obstacle then return nil, describe(obstacle) end
   local text = write(grammar, target, rules, {})
   feature = objection(grammar, target, text)
   return not feature and text or nil, feature

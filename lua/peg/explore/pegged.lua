@@ -1,6 +1,9 @@
 -- Writes a Pegged grammar from its sources, since the model has only the uses of a rule with
 -- parameters, and not the rule.
 local core = require "peg.core"
+local display = require "peg.explore.display"
+
+local CONTINUATION = "      "
 
 -- Just enough of Pegged to tell where each definition starts. It accepts any text.
 local OUTLINE = core.compile(
@@ -15,6 +18,7 @@ local OUTLINE = core.compile(
   parameters <- '(' parameter (',' parameter)* ')'
   parameter  <- (group / ![,)] token)*
   group      <- '(' (group / !')' token)* ')'
+  piece      <- [ \t]* ('\r'? '\n' / comment / (![ \t\n#] !'\r\n' token)*)
   token      <- comment / string / class / action / word / .
   gap        <- ([ \t\r\n] / comment)*
   comment    <- '#' [^\r\n]*
@@ -42,6 +46,26 @@ local function read_definitions(outline, define)
   end
 end
 
+---Breaks the lines that are too long, at blanks between tokens or in a comment.
+---@param text string
+---@return string
+local function wrap(text)
+  local pieces, column = {}, 0
+  for match in OUTLINE:gmatch(text, "piece") do
+    local piece = match.text
+    local word, width = piece:match "[^ \t].*" or "", display.width(piece:match "[^\r\n]*")
+    if column + width > display.WIDTH and word:find "^#" then
+      local comment = display.wrap(word, "#   ")
+      piece = column > 0 and "\n" .. comment or comment
+    elseif column + width > display.WIDTH and column > 0 and word:find "^%S" then
+      piece = "\n" .. CONTINUATION .. word
+    end
+    local last_line = piece:match "^.*\n(.*)"
+    pieces[#pieces + 1], column = piece, last_line and display.width(last_line) or column + width
+  end
+  return table.concat(pieces)
+end
+
 ---@param grammar peg.Model
 ---@return string
 return function(grammar)
@@ -59,5 +83,5 @@ return function(grammar)
     end)
   end
   table.insert(texts, 1, table.remove(texts, start))
-  return trim(header) .. "\n  " .. table.concat(texts, "\n  ")
+  return wrap(trim(header) .. "\n  " .. table.concat(texts, "\n  "))
 end
