@@ -57,6 +57,9 @@ describe("g.warnings", function()
       { "(!'x' .) / 'y'", "'y' can never match" },
       { "[0-9]+ / [0-9]+ '.' [0-9]+", "put [0-9]+ '.' [0-9]+ before [0-9]+" },
       { 'a = { "a" | "a" ~ "b" }' .. BLANKS, 'put "a" ~ "b" before "a"' },
+      { "G: A < 'in' / 'int'", "put 'int' before 'in'" },
+      { "A <- B '<' / B '<=' B  B <- 'b'+", "put B '<=' B before B '<'" },
+      { 'a = { b ~ "x"? | b ~ "y" } b = { "b" }' .. BLANKS, 'put b ~ "y" before b ~ "x"?' },
     })
     assert_quiet({
       "'int' / 'in'",
@@ -69,12 +72,15 @@ describe("g.warnings", function()
       "G: A <- 'in' | 'int'",
       'a = { "ab" | "a" ~ "b" }' .. BLANKS,
       'a = { PEEK | "b" }',
+      "A <- B '<' B / B '<='  B <- 'b'+",
+      'a = { b ~ "xy" | b ~ "x" ~ "y" } b = { "b" }' .. BLANKS,
     })
   end)
 
   it("finds a loop that takes what must follow it", function()
     assert_warns({
       { "[0-9]+ '0'", "write ([0-9] &[0-9])+ to leave the last round, or (!'0' [0-9])+ to stop" },
+      { "'/*' .* '*/'", "back; write (!'*/' .)* to stop at the first" },
       { "a = { ANY* ~ ANY }", "or ANY+ for both" },
       { 'a = { ANY* ~ "end" }' .. BLANKS, '(!"end" ~ ANY)*' },
       { "A <- Name 'x'  Name <- [a-z] [a-z0-9]*", "the loop [a-z0-9]* at the end of Name" },
@@ -95,6 +101,20 @@ describe("g.warnings", function()
       "a = @{ b ~ ANY } b = !{ ANY* }" .. BLANKS,
     })
     assert_quiet({ "'a'* 'a'" }, { spacing = true })
+  end)
+
+  it("offers no loop that could never take a round", function()
+    local message = peg.compile("'a'+ 'a'+").warnings[1].message
+    assert.matches("write %('a' &'a'%)%+ to leave the last round$", message)
+  end)
+
+  it("finds blanks that spacing has taken", function()
+    assert_warns({
+      { "G: A < 'a' ' ' 'b'", "the spacing before it has already skipped" },
+      { "G: A <- B '\\n'  B < 'b'", "the spacing at the end of B" },
+    })
+    local warning = peg.compile("'a' ' ' 'b'", { spacing = true }).warnings[1]
+    assert.matches("remove it, or compile without the option spacing", warning.message)
   end)
 
   it("finds whitespace that was skipped already", function()
@@ -132,6 +152,7 @@ describe("g.warnings", function()
       assert_warns({
         { "a = { 'z'..'a' }", "never matches; write 'a'..'z'" },
         { "a = { '\\''..'!' }", "write '!'..'\\''" },
+        { "a = { 'z' /* 'x'..'y' */ .. 'a' }", "write 'a'..'z'" },
         { 'a = { "x"{3,2} }', "it means {2}; write {2,3}" },
         { "G: A <- 'a' { act }", "ignored" },
       })

@@ -12,6 +12,7 @@ local model = require "peg.explore.model"
 ---@field always boolean? it succeeds anywhere
 ---@field nullable boolean? it may succeed without consuming
 ---@field loop peg.Expression? a loop that it ends with, whose round must therefore fail next
+---@field spaced boolean? that loop is spacing that a reader put in
 
 ---@class peg.Analysis
 ---@field model peg.Model
@@ -55,6 +56,7 @@ end
 ---@return peg.Facts
 local function follow(a, b)
   local both = { needs = a.needs, sure = b.always and a.sure or {}, loop = b.loop }
+  both.spaced = b.spaced
   both.always, both.nullable = a.always and b.always, a.nullable and b.nullable
   if not a.exact or #a.needs + #b.needs > MAX_LENGTH then return both end
   both.needs, both.exact, both.sure = concatenate(a.needs, b.needs), b.exact, {}
@@ -93,17 +95,23 @@ function derive.push_literal() return ALWAYS end
 
 function derive.call(analysis, e) return analysis.rules[e.rule] or UNKNOWN end
 
-function derive.sequence(analysis, e)
-  local gapped, facts, at = analysis.gapped[e], exactly({}), 1
+function derive.sequence(analysis, e) return analysis:of_rest(e, 1) end
+
+---The facts of a sequence's members from `first` on, after any whitespace before that one.
+---@param e peg.Expression
+---@param first integer
+---@return peg.Facts
+function Analysis:of_rest(e, first)
+  local gapped, facts, at = self.gapped[e], exactly({}), first
   while e[at] do
-    local member = analysis:of(e[at])
+    local member = self:of(e[at])
     -- A character after `!set` is one of a smaller set.
-    local excluded = e[at].kind == "unless" and not gapped and as_set(analysis:of(e[at][1]))
-    local allowed = excluded and e[at + 1] and as_set(analysis:of(e[at + 1]))
+    local excluded = e[at].kind == "unless" and not gapped and as_set(self:of(e[at][1]))
+    local allowed = excluded and e[at + 1] and as_set(self:of(e[at + 1]))
     if allowed then
       member, at = exactly({ charset.subtract(allowed, excluded) }), at + 1
     end
-    facts = follow(gapped and at > 1 and follow(facts, ALWAYS) or facts, member)
+    facts = follow(gapped and at > first and follow(facts, ALWAYS) or facts, member)
     at = at + 1
   end
   return facts
@@ -161,7 +169,13 @@ end
 
 local function same_as_part(analysis, e) return analysis:of(e[1]) end
 
-derive.push, derive.skip = same_as_part, same_as_part
+function derive.skip(analysis, e)
+  local facts = follow(exactly({}), analysis:of(e[1]))
+  facts.spaced = true
+  return facts
+end
+
+derive.push = same_as_part
 for kind in pairs(model.TRANSPARENT) do
   derive[kind] = same_as_part
 end

@@ -17,6 +17,7 @@ local styles = require "peg.explore.styles"
 ---@field found peg.Remark[]
 
 local MAX_SHOWN = 48 -- columns of an expression in a message
+local MAX_SHARED = 4 -- members that alternatives start with alike, after which they are compared
 
 -- `$it` is the expression that a warning points at.
 local REPEATED = "the alternative $it repeats an earlier one; remove it"
@@ -25,7 +26,9 @@ local HIDDEN = "the alternative $it can never match, because $earlier comes firs
 local UNREACHED = "the alternative $it is never tried, because $earlier comes first and always"
   .. " succeeds; put $earlier last, or make it need some text"
 local STARVED = "$it can never match, because the loop $loop$where takes all that it could match"
-  .. " and gives nothing back; write $leaving to leave the last round, or $other $purpose"
+  .. " and gives nothing back; write $remedies"
+local SPACED = "$it can never match, because the spacing$where has already skipped all that it"
+  .. " could match; remove it, or $remedy"
 local SKIPPED = "$it can never match, because the ~ before it has already skipped $skipped;"
   .. " remove it, or write $rule = ${ ... } or @{ ... } to turn the skipping off"
 local RECURSIVE = "$it is both left- and right-recursive, so it nests to the right; to nest to the"
@@ -84,20 +87,46 @@ end
 
 -- Hidden alternatives -----------------------------------------------------------------------------
 
----Enters an alternative in a trie of members, and finds an earlier one that it starts with.
----@param self peg.Inspection
----@param node table
+---A trie of the members of a choice's alternatives.
+---@class peg.Starts
+---@field owner peg.Expression? the alternative that has just the members that lead here
+---@field sure peg.Prefixes? the text on which the rest of an alternative is sure to match
+---@field [integer] peg.Starts by the identity of the next member
+
+---Enters the rest of an alternative, and finds an earlier one whose rest hides it.
+---@param node peg.Starts
+---@param rest peg.Facts
 ---@param alternative peg.Expression
 ---@return peg.Expression?
-local function earlier_start(self, node, alternative)
+local function earlier_rest(node, rest, alternative)
+  node.sure = node.sure or prefixes.new()
+  local earlier = not is_impossible(rest) and prefixes.find(node.sure, rest.needs) or nil
+  for _, prefix in ipairs(rest.sure) do
+    prefixes.add(node.sure, prefix, alternative)
+  end
+  return earlier
+end
+
+---Enters an alternative, and finds an earlier one that matches wherever it would.
+---@param self peg.Inspection
+---@param node peg.Starts
+---@param alternative peg.Expression
+---@return peg.Expression?
+local function find_earlier(self, node, alternative)
   local e = model.unshaped(alternative)
-  for _, member in ipairs(e.kind == "sequence" and e or { e }) do
+  local members = e.kind == "sequence" and e or { e }
+  local earlier = earlier_rest(node, self.analysis:of(e), alternative)
+  for i, member in ipairs(members) do
     local identity = self.analysis:identity(member)
     node[identity] = node[identity] or {}
     node = node[identity]
     if node.owner then return node.owner end
+    if not earlier and i <= MAX_SHARED and i < #members then
+      earlier = earlier_rest(node, self.analysis:of_rest(e, i + 1), alternative)
+    end
   end
   node.owner = alternative
+  return earlier
 end
 
 ---@param self peg.Inspection
@@ -113,16 +142,13 @@ end
 ---@param self peg.Inspection
 ---@param choice peg.Expression
 local function check_choice(self, choice)
-  local sure, starts = prefixes.new(), {}
+  local starts = {}
   for i, alternative in ipairs(choice) do
     local facts = self.analysis:of(alternative)
-    local earlier = earlier_start(self, starts, alternative) or prefixes.find(sure, facts.needs)
+    local earlier = find_earlier(self, starts, alternative)
     if earlier and not is_impossible(facts) then warn_hidden(self, alternative, earlier) end
     if facts.always and choice[i + 1] then
       return warn(self, choice[i + 1], UNREACHED, { earlier = alternative })
-    end
-    for _, prefix in ipairs(facts.sure) do
-      prefixes.add(sure, prefix, alternative)
     end
   end
 end
@@ -166,21 +192,46 @@ local function loop_before(self, sequence, i)
   return loop == model.unshaped(sequence[i]) and (loop.min > 0 or i > 1) and loop or nil
 end
 
+---The ways to rewrite a loop that would let what follows it match.
+---@param self peg.Inspection
+---@param starved peg.Expression
+---@param loop peg.Expression
+---@return string
+local function remedies(self, starved, loop)
+  local round, ways = loop[1], {}
+  local function offer(min, body, purpose)
+    local rewritten = { kind = "loop", min = min, max = math.huge, body }
+    ways[#ways + 1] = show(self, rewritten) .. " " .. purpose
+  end
+  local one = self.analysis:of(round)
+  if not (one.exact and #self.analysis:of(starved).needs > #one.needs) then
+    local followed = { kind = "sequence", round, { kind = "ahead", round } }
+    offer(loop.min, followed, "to leave the last round")
+  end
+  if self.analysis:identity(starved) == self.analysis:identity(round) then
+    offer(loop.min + 1, round, "for both")
+  elseif not (ways[1] and doomed_by(self, round, { starved })) then
+    local guarded = { kind = "sequence", { kind = "unless", starved }, round }
+    offer(loop.min, guarded, "to stop at the first")
+  end
+  return table.concat(ways, ", or ")
+end
+
 ---@param self peg.Inspection
 ---@param starved peg.Expression
 ---@param before peg.Expression the member that ends with the loop
 ---@param loop peg.Expression
 local function warn_starved(self, starved, before, loop)
-  local function looped(min, round) return { kind = "loop", min = min, max = math.huge, round } end
-  local round = loop[1]
-  local until_starved = { kind = "sequence", { kind = "unless", starved }, round }
-  local is_same = self.analysis:identity(starved) == self.analysis:identity(round)
-  warn(self, starved, STARVED, {
-    loop = loop,
-    where = loop == model.unshaped(before) and "" or " at the end of " .. show(self, before),
-    leaving = looped(loop.min, { kind = "sequence", round, { kind = "ahead", round } }),
-    other = is_same and looped(loop.min + 1, round) or looped(loop.min, until_starved),
-    purpose = is_same and "for both" or "to stop at the first",
+  local is_own = before.kind == "skip" or loop == model.unshaped(before)
+  local where = is_own and "" or " at the end of " .. show(self, before)
+  if not self.analysis:of(before).spaced then
+    local words = { loop = loop, where = where, remedies = remedies(self, starved, loop) }
+    return warn(self, starved, STARVED, words)
+  end
+  warn(self, starved, SPACED, {
+    where = is_own and " before it" or where,
+    remedy = self.model.spacing and "compile without the option spacing"
+      or 'define the rule that skips it with "<-" in place of "<"',
   })
 end
 
@@ -277,7 +328,7 @@ end
 ---@param e peg.Expression
 local function check_expression(self, e)
   if e.reversed then
-    local first, last = e.written:match "^('\\?.[^']*').-%.%..-('.+')$"
+    local first, last = e.written:match "^'\\?.[^']*'", e.written:match "'\\?.[^']*'$"
     warn(self, e, REVERSED_RANGE, { mended = last .. ".." .. first })
   elseif e.written_min then
     warn(self, e, REVERSED_COUNT, { min = e.written_min, max = e.max })
