@@ -63,6 +63,17 @@ describe("g:trace", function()
     assert.not_matches("WHITESPACE", text)
   end)
 
+  it("leaves out repeated work, and first the rules that only call the next", function()
+    local rules =
+      { "S <- P ';' / P '.'  P <- 'p' Open  Open <- '(' L1  L30 <- '[' End  End <- 'e'" }
+    for i = 1, 29 do
+      rules[i + 1] = ("L%d <- L%d"):format(i, i + 1)
+    end
+    local text = assert_fits(peg.compile(table.concat(rules, "\n")):trace "p([x")
+    assert.matches(" P +1:1 .- Open +1:2 .- L30 +1:3 .- End +1:4 ", text)
+    assert.equal(1, select(2, text:gsub(" End +1:4", "")))
+  end)
+
   it("is bounded on a large or deep subject, and says so", function()
     local trace =
       peg.compile("A <- '(' A ')' / 'x'"):trace(("("):rep(60000) .. "x" .. (")"):rep(60000))

@@ -27,18 +27,37 @@ local function survey(attempts, skipped, fault)
   return found
 end
 
+---The attempts at the farthest place, but not those that only do an earlier one over.
 ---@param attempts peg.Attempt[]
 ---@param found peg.Survey
----@return integer[] path the attempts that led to the farthest place, innermost first
+---@return integer[] indices
+local function attempts_there(attempts, found)
+  local there, seen = {}, {}
+  for i, attempt in ipairs(attempts) do
+    if attempt.start == found.farthest and not found.noise[i] then
+      local key = ("%s %s %d"):format(attempt.rule, attempt.matched, attempt.stop)
+      there[#there + 1], seen[key] = not seen[key] and i or nil, true
+    end
+  end
+  return there
+end
+
+---@param attempts peg.Attempt[]
+---@param found peg.Survey
+---@return integer[] path the attempts that led to the farthest place, innermost first, but those
+---that only passed the work on last
 ---@return integer[] there those made at that place, outermost first
 ---@return integer[] beside the others that those of the path made: matches, then failures
 local function classify(attempts, found)
-  local leads, path, there, beside = {}, {}, {}, {}
-  for i = #attempts, 1, -1 do
-    local is_there = attempts[i].start == found.farthest and not found.noise[i]
-    if leads[i] or is_there then
-      leads[found.parents[i]] = true
-      table.insert(is_there and there or path, i)
+  local there, leads, advances, path, beside = attempts_there(attempts, found), {}, {}, {}, {}
+  for _, i in ipairs(there) do
+    local parent = found.parents[i]
+    while parent > 0 do
+      advances[parent] = advances[parent] or attempts[parent].start < attempts[i].start
+      if leads[parent] then break end
+      leads[parent], path[#path + 1] =
+        true, attempts[parent].start < found.farthest and parent or nil
+      i, parent = parent, found.parents[parent]
     end
   end
   for i, attempt in ipairs(attempts) do
@@ -46,7 +65,7 @@ local function classify(attempts, found)
     if is_beside and not found.noise[i] then beside[#beside + 1] = i end
   end
   local function distance(i) return math.abs(i - found.pivot) end
-  display.sort_by(path, distance)
+  display.sort_by(path, function(i) return distance(i) + (advances[i] and 0 or #attempts) end)
   display.sort_by(there, function(i) return attempts[i].depth * #attempts + i end)
   display.sort_by(
     beside,
