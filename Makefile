@@ -3,6 +3,9 @@
 BUILD ?= build
 CFLAGS ?= -O2 -g
 LUA ?= lua5.4
+PREFIX ?= /usr/local
+LUADIR ?= $(PREFIX)/share/lua/5.4
+LIBDIR ?= $(PREFIX)/lib/lua/5.4
 FUZZ_SECONDS ?= 30
 FUZZERS ?= match pest ford pegged crlf abnf detect
 
@@ -38,7 +41,7 @@ export LUA_CPATH := $(BUILD)/?.so;;
 # Lua would take these in preference to the two above.
 unexport LUA_PATH_5_4 LUA_CPATH_5_4
 
-.PHONY: all help setup demo repl test sanitize fuzz run-fuzzers bench lint format rockspec rock clean
+.PHONY: all help setup demo repl test sanitize fuzz run-fuzzers bench lint format install rock clean
 .DELETE_ON_ERROR:
 
 all: $(MODULE) ## build the C module, in the folder BUILD
@@ -71,18 +74,21 @@ bench: $(MODULE) ## measure speed and memory (SECTIONS= chooses some)
 	@$(LUA) spec/bench/run.lua $(SECTIONS)
 
 lint: | $(AFTER_SETUP) ## check the format and run the linters
-	clang-format --dry-run --Werror $(C_FILES)
+	@clang-format --dry-run --Werror $(C_FILES)
 	stylua --check $(LUA_FOLDERS)
 	luacheck --quiet .
-	printf '%s\n' $(filter %.c,$(C_FILES)) | \
+	@printf '%s\n' $(filter %.c,$(C_FILES)) | \
 	  xargs -P "$$(getconf _NPROCESSORS_ONLN)" -I {} clang-tidy --quiet {} -- $(C_OPTIONS)
 
 format: | $(AFTER_SETUP) ## format the C and Lua source
-	clang-format -i $(C_FILES)
+	@clang-format -i $(C_FILES)
 	stylua $(LUA_FOLDERS)
 
-rockspec: | $(AFTER_SETUP) ## bring the rockspec's lists of files up to date
-	$(LUA) scripts/rockspec.lua $(ROCKSPEC)
+install: $(MODULE) ## copy the module to LUADIR and LIBDIR, as LuaRocks does
+	mkdir -p "$(LUADIR)" "$(LIBDIR)/peg"
+	cp -R lua/peg "$(LUADIR)"
+	rm -f "$(LIBDIR)/peg/core.so"
+	cp $(MODULE) "$(LIBDIR)/peg"
 
 rock: | $(AFTER_SETUP) ## pack the last commit as a source rock, in the folder BUILD
 	@mkdir -p $(BUILD)
@@ -90,11 +96,12 @@ rock: | $(AFTER_SETUP) ## pack the last commit as a source rock, in the folder B
 	cd $(BUILD) && luarocks --lua-version=5.4 pack $(notdir $(ROCKSPEC))
 
 clean: ## remove all that make and `luarocks make` built
-	rm -rf $(BUILD) peg $(SOURCES:.c=.o)
+	rm -rf $(BUILD)
 
 $(MODULE): $(OBJECTS)
 	@mkdir -p $(@D)
-	$(CC) $(SHARED) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARIES)
+	@echo "$(CC) -o $@"
+	@$(CC) $(SHARED) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARIES)
 
 $(BUILD)/obj/%.o: csrc/%.c | $(AFTER_SETUP)
 	@mkdir -p $(@D)
