@@ -28,6 +28,13 @@ local CASES = {
     "x!!.",
     "L(0,4 P(0,3 P(0,2 P(0,1 L(0,1)))))",
   },
+  {
+    "takes seeds and rounds from the same rule",
+    "P <- C / V   C <- P '()'   V <- P '.' N / N   N <- [a-z]",
+    "a.b()",
+    "P(0,5 C(0,5 P(0,3 V(0,3 P(0,1 V(0,1 N(0,1))) N(2,3)))))",
+  },
+  { "lies in a group", "A <- (A '+' / A '-') 'x' / 'x'", "x-x+", "A(0,3 A(0,1))" },
   { "hides behind what matches empty", "A <- 'z'? A 'a' / 'b'", "baa", "A(0,3 A(0,2 A(0,1)))" },
   { "goes through a lookahead", "A <- &A 'ab' / 'a'", "ab", "A(0,2)" },
   { "grows from an empty seed", "A <- A 'a' / ''", "aa", "A(0,2 A(0,1 A(0,0)))" },
@@ -66,7 +73,27 @@ for _, engine in ipairs(support.engines) do
       end)
     end
 
-    it("fails when there is no seed", function() assert.is_nil(compile("A <- A"):scan "a") end)
+    it("fails when there is no seed, and expects nothing", function()
+      for _, source in ipairs({ "A <- A", "A <- A 'a' / A 'b'", "A <- B   B <- A 'a'" }) do
+        assert.is_nil(compile(source):scan "a")
+        assert.same({}, select(2, compile(source):match "a").expected)
+      end
+    end)
+
+    it("names the rule of the round in an error", function()
+      local g = compile "E <- S / N   S <- E '+' ('(' N ')' / '?')   N <- [0-9]"
+      assert.equal([[expected '(' or '?' in S, found "!"]], select(2, g:parse "1+?+!").message)
+    end)
+
+    it("nests the values of apply to the left", function()
+      local g = compile "E <- S / 'x'   S <- E '+'"
+      assert.same({ { 120, 43 }, 43 }, g:apply("x++").value)
+    end)
+
+    it("keeps a search linear through other rules", function()
+      local g = compile "S <- E '@'   E <- '-' E / P / N   P <- E '+' N   N <- [0-9]"
+      assert.equal(200002, g:find(("1+"):rep(100000) .. " 1@").start)
+    end)
 
     it("does not repeat its work at each level of precedence", function()
       local rules = { [31] = "E31 <- '(' E1 ')' / 'x'" }

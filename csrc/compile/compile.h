@@ -25,7 +25,7 @@ typedef struct {
   peg_build build;
   bool memoised;
   bool optimised;
-  bool loops_recursion; // direct left recursion may become a loop
+  bool loops_recursion; // left recursion may become a loop
   bool ticking;         // every round of a loop is charged for, so that the clock is read often
 } peg_variant;
 

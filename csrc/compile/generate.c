@@ -475,8 +475,7 @@ peg_program *peg_generate(peg_unit *unit) {
   peg_program header = {.routine_count = g.callees.count,
                         .memoised = unit->variant.memoised,
                         .unfinished = unit->unfinished || unit->variant.memoised,
-                        .unchecked = unit->unchecked,
-                        .grows = unit->grows};
+                        .unchecked = unit->unchecked};
   uint32_t misses[PEG_SEARCH_BYTES];
   plan_search(&g.e, body, misses);
   return peg_link(&g.e, header, misses);

@@ -82,7 +82,7 @@ typedef struct {
   PEG_LIST(peg_routine *) routines;
   const peg_ir *empty, *fail;
   const peg_ir *single_bytes[256];
-  bool unfinished, unchecked, grows; // as in peg_program
+  bool unfinished, unchecked; // as in peg_program
 } peg_unit;
 
 // An expression with its own copy of the parts.

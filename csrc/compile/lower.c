@@ -18,6 +18,7 @@ typedef struct {
   const peg_expr *expr; // NULL for the implicit whitespace
   uint32_t rule;        // whose body `expr` is, or PEG_NONE
   context context;
+  bool loops; // the rule's left recursion is to be a loop
 } job;
 
 typedef struct {
@@ -108,10 +109,14 @@ static const peg_ir *expected(lowering *l, const peg_expr *expr, const peg_ir *i
   return noting_failure(l, ir, PEG_NOTE_MISS, expr->id);
 }
 
-static const peg_ir *in_scope(lowering *l, uint32_t scope, const peg_ir *ir) {
+static const peg_ir *noting(lowering *l, peg_note_kind entry, uint32_t scope, const peg_ir *ir) {
   if (!peg_takes_notes(l->unit->variant.build)) return ir;
   const peg_ir *success = then(l, ir, note(l, PEG_NOTE_SUCCEED, scope));
-  return then(l, note(l, PEG_NOTE_ENTER, scope), noting_failure(l, success, PEG_NOTE_FAIL, scope));
+  return then(l, note(l, entry, scope), noting_failure(l, success, PEG_NOTE_FAIL, scope));
+}
+
+static const peg_ir *in_scope(lowering *l, uint32_t scope, const peg_ir *ir) {
+  return noting(l, PEG_NOTE_ENTER, scope, ir);
 }
 
 // ---- Routines ----------------------------------------------------------------------------------
@@ -140,7 +145,8 @@ static peg_routine *add_routine(lowering *l, job work, uint32_t cycle) {
 
 static const peg_ir *call_job(lowering *l, job work, uint32_t cycle) {
   work.context = (context){usual_mode(l, work.context), work.context.builds, 0};
-  uint32_t key[] = {work.expr ? work.expr->id : PEG_NONE, work.context.mode, work.context.builds};
+  uint32_t key[] = {work.expr ? work.expr->id : PEG_NONE, work.context.mode, work.context.builds,
+                    work.loops};
   uint32_t *index = peg_map_slot(l->unit->arena, &l->routines, PEG_KEY(key));
   if (*index == PEG_NONE) *index = add_routine(l, work, cycle)->index;
   peg_routine *routine = l->unit->routines.items[*index];
@@ -151,7 +157,7 @@ static const peg_ir *call_job(lowering *l, job work, uint32_t cycle) {
 
 // A part of a rule as a routine of its own, which can be used many times and lowered once.
 static const peg_ir *outlined(lowering *l, const peg_expr *expr, context c) {
-  return call_job(l, (job){expr, PEG_NONE, c}, l->current->cycle);
+  return call_job(l, (job){expr, PEG_NONE, c, false}, l->current->cycle);
 }
 
 static peg_mode mode_inside(const peg_model *model, uint32_t rule, peg_mode outside) {
@@ -161,10 +167,26 @@ static peg_mode mode_inside(const peg_model *model, uint32_t rule, peg_mode outs
   return own == PEG_MODE_INHERIT ? outside : own;
 }
 
-static const peg_ir *call_body(lowering *l, uint32_t rule, context c) {
+// In atomic mode a call makes no node, so its tag would go to a node of the round before.
+static bool can_loop(const lowering *l, uint32_t rule, context c) {
+  peg_loop_form form = l->recursion->loop[rule];
+  if (form == PEG_LOOP_NONE || !l->unit->variant.loops_recursion) return false;
+  return form == PEG_LOOP_PLAIN || c.mode != PEG_MODE_ATOMIC || !wants(l, c, PEG_BUILD_TREE);
+}
+
+// A call that `recurs` may come while a seed is growing, which a loop would not see.
+static const peg_ir *call_body(lowering *l, uint32_t rule, bool recurs, context c) {
   c.mode = mode_inside(l->model, rule, c.mode);
-  job work = {l->model->rules[rule].body, rule, c};
+  job work = {l->model->rules[rule].body, rule, c, !recurs && can_loop(l, rule, c)};
   return in_scope(l, rule, call_job(l, work, l->recursion->cycle[rule]));
+}
+
+static bool recurs(const lowering *l, const peg_expr *expr) {
+  return l->recursion->recurs[expr->id];
+}
+
+static const peg_ir *lower_call(lowering *l, const peg_expr *call, context c) {
+  return call_body(l, call->rule, recurs(l, call), c);
 }
 
 static bool makes_node(const lowering *l, uint32_t index, context c) {
@@ -178,7 +200,7 @@ static const peg_ir *with_node(lowering *l, uint32_t rule, const peg_ir *inside,
 }
 
 static const peg_ir *call_rule(lowering *l, uint32_t rule, context c) {
-  return with_node(l, rule, call_body(l, rule, c), c);
+  return with_node(l, rule, call_body(l, rule, false, c), c);
 }
 
 // ---- Implicit whitespace -----------------------------------------------------------------------
@@ -196,7 +218,7 @@ static const peg_ir *gap(lowering *l, context c) {
   c.builds = wants(l, c, PEG_BUILD_TREE);
   uint32_t cycle = cycle_of(l, l->model->whitespace);
   if (cycle == PEG_NONE) cycle = cycle_of(l, l->model->comment);
-  return in_scope(l, PEG_SCOPE_SKIP, call_job(l, (job){NULL, PEG_NONE, c}, cycle));
+  return in_scope(l, PEG_SCOPE_SKIP, call_job(l, (job){NULL, PEG_NONE, c, false}, cycle));
 }
 
 static const peg_ir *blanks(lowering *l, context c) {
@@ -296,17 +318,22 @@ static const peg_ir *lower_members(lowering *l, const peg_expr *expr, uint32_t f
 }
 
 // One member between inserted spacing has its own value, as if it stood alone.
-static const peg_ir *lower_sequence(lowering *l, const peg_expr *expr, context c) {
+static bool makes_list(const lowering *l, const peg_expr *sequence, context c) {
+  if (!wants(l, c, PEG_BUILD_VALUES)) return false;
   uint32_t written = 0;
-  for (uint32_t i = 0; i < expr->count; i++) written += expr->parts[i]->kind != PEG_EXPR_SKIP;
-  const peg_ir *ir = lower_members(l, expr, 0, c);
-  return written == 1 && expr->count > 1 ? ir : valued(l, PEG_SYMBOL_LIST, ir, c);
+  for (uint32_t i = 0; i < sequence->count; i++)
+    written += sequence->parts[i]->kind != PEG_EXPR_SKIP;
+  return written != 1 || sequence->count == 1;
 }
 
-static const peg_ir *lower_alternatives(lowering *l, const peg_expr *expr, uint32_t from,
-                                        context c) {
+static const peg_ir *lower_sequence(lowering *l, const peg_expr *expr, context c) {
+  const peg_ir *ir = lower_members(l, expr, 0, c);
+  return makes_list(l, expr, c) ? node(l, PEG_SYMBOL_LIST, 0, ir) : ir;
+}
+
+static const peg_ir *lower_alternatives(lowering *l, const peg_expr *expr, context c) {
   peg_ir_list parts = {0};
-  for (uint32_t i = from; i < expr->count; i++)
+  for (uint32_t i = 0; i < expr->count; i++)
     PEG_PUSH(l->unit->arena, parts, lower(l, expr->parts[i], c));
   peg_ir_kind kind = expr->kind == PEG_EXPR_LONGEST ? PEG_IR_LONGEST : PEG_IR_CHOICE;
   l->unit->unfinished |= kind == PEG_IR_LONGEST && c.builds;
@@ -378,18 +405,18 @@ static const peg_ir *lower_shape(lowering *l, const peg_expr *expr, context c) {
   const peg_expr *part = expr->parts[0];
   if (!wants(l, c, PEG_BUILD_TREE)) return lower(l, part, c);
   if (expr->kind == PEG_EXPR_DISCARD) return lower(l, part, without_nodes(c));
-  if (expr->kind == PEG_EXPR_SPLICE) return call_body(l, part->rule, c);
-  return with_node(l, part->rule, call_body(l, part->rule, without_nodes(c)), c);
+  if (expr->kind == PEG_EXPR_SPLICE) return lower_call(l, part, c);
+  return with_node(l, part->rule, lower_call(l, part, without_nodes(c)), c);
 }
 
 static const peg_ir *lower(lowering *l, const peg_expr *expr, context c) {
   if (expr->count > 0 && c.depth++ == MAX_DEPTH) return outlined(l, expr, c);
   switch (expr->kind) {
-  case PEG_EXPR_CALL: return call_rule(l, expr->rule, c);
+  case PEG_EXPR_CALL: return with_node(l, expr->rule, lower_call(l, expr, c), c);
   case PEG_EXPR_SEQUENCE: return lower_sequence(l, expr, c);
   case PEG_EXPR_CHOICE:
   case PEG_EXPR_LONGEST:
-    if (expr->count > 0) return lower_alternatives(l, expr, 0, c);
+    if (expr->count > 0) return lower_alternatives(l, expr, c);
     return expected(l, expr, l->unit->fail);
   case PEG_EXPR_OPTIONAL:
     return valued(l, PEG_SYMBOL_LIST, or_else(l, lower(l, expr->parts[0], c), l->unit->empty), c);
@@ -411,49 +438,84 @@ static const peg_ir *lower(lowering *l, const peg_expr *expr, context c) {
 
 // ---- Left recursion ----------------------------------------------------------------------------
 
-static bool has_tagged_head(const peg_expr *alternative) {
-  return alternative->parts[0]->kind == PEG_EXPR_TAG;
+// As a loop, a rule is a seed and then rounds, all in one group. A node that would have held the
+// seed is made as a wrap where it ends, and takes its place when the tree is finished.
+typedef struct {
+  uint32_t rule;
+  bool wraps;
+} loop;
+
+static const peg_ir *wrap(lowering *l, loop *lp, uint32_t symbol, uint32_t tag) {
+  lp->wraps = true;
+  return node(l, PEG_SYMBOL_WRAP, 0, node(l, symbol, tag, l->unit->empty));
 }
 
-// Whether the rule's left recursion can be a loop: A <- A a / b is b a*. The nodes of its inner
-// calls are then put in when the tree is finished.
-static bool becomes_loop(const lowering *l, uint32_t rule, context c) {
-  uint32_t tails = l->recursion->tails[rule];
-  if (tails == 0 || !l->unit->variant.loops_recursion || wants(l, c, PEG_BUILD_VALUES))
-    return false;
-  if (!wants(l, c, PEG_BUILD_TREE) || makes_node(l, rule, c)) return true;
-  // A tag on a call that makes no node goes to a node of the round before.
-  for (uint32_t i = 0; i < tails; i++)
-    if (has_tagged_head(l->model->rules[rule].body->parts[i])) return false;
-  return true;
+// What `expr` matches when the rule's call of itself fails.
+static const peg_ir *lower_seed(lowering *l, const loop *lp, const peg_expr *expr, uint32_t from,
+                                context c) {
+  if (!recurs(l, expr)) return lower(l, expr, c);
+  c.depth++;
+  peg_ir_list ways = {0};
+  if (expr->kind == PEG_EXPR_CALL && expr->rule != lp->rule) {
+    const peg_ir *body = lower_seed(l, lp, l->model->rules[expr->rule].body, 0, c);
+    if (body != l->unit->fail) return with_node(l, expr->rule, in_scope(l, expr->rule, body), c);
+  }
+  for (uint32_t i = from; expr->kind != PEG_EXPR_SEQUENCE && i < expr->count; i++) {
+    const peg_ir *way = lower_seed(l, lp, expr->parts[i], 0, c);
+    if (way != l->unit->fail) PEG_PUSH(l->unit->arena, ways, way);
+  }
+  if (ways.count == 0) return l->unit->fail;
+  if (expr->kind == PEG_EXPR_TAG) return tagged(l, expr->tag, ways.items[0], c);
+  return peg_ir_new(l->unit, PEG_IR_CHOICE, ways.items, ways.count);
 }
 
+static const peg_ir *lower_round(lowering *l, loop *lp, const peg_expr *expr, context c);
+
+static const peg_ir *lower_round_call(lowering *l, loop *lp, uint32_t callee, uint32_t tag,
+                                      context c) {
+  const peg_rule *rule = &l->model->rules[callee];
+  const peg_ir *ir = l->unit->empty;
+  if (callee != lp->rule)
+    ir = noting(l, PEG_NOTE_RESUME, callee, lower_round(l, lp, rule->body, c));
+  return makes_node(l, callee, c) ? then(l, ir, wrap(l, lp, rule->symbol, tag)) : ir;
+}
+
+// What an expression that recurs matches after the rule's call of itself.
+static const peg_ir *lower_round(lowering *l, loop *lp, const peg_expr *expr, context c) {
+  c.depth++;
+  if (expr->kind == PEG_EXPR_CALL) return lower_round_call(l, lp, expr->rule, 0, c);
+  if (expr->kind == PEG_EXPR_TAG)
+    return lower_round_call(l, lp, expr->parts[0]->rule, expr->tag, c);
+  if (expr->kind == PEG_EXPR_SEQUENCE) {
+    const peg_ir *head = lower_round(l, lp, expr->parts[0], c);
+    const peg_ir *ir = then(l, head, lower_members(l, expr, 1, c));
+    return makes_list(l, expr, c) ? then(l, ir, wrap(l, lp, PEG_SYMBOL_LIST, 0)) : ir;
+  }
+  peg_ir_list ways = {0};
+  for (uint32_t i = 0; i < expr->count; i++)
+    if (recurs(l, expr->parts[i]))
+      PEG_PUSH(l->unit->arena, ways, lower_round(l, lp, expr->parts[i], c));
+  return peg_ir_new(l->unit, PEG_IR_CHOICE, ways.items, ways.count);
+}
+
+// The alternatives before the first that recurs would win every round again, so they never grow.
 static const peg_ir *lower_as_loop(lowering *l, uint32_t rule, context c) {
   const peg_expr *body = l->model->rules[rule].body;
-  uint32_t count = l->recursion->tails[rule];
-  bool wraps = makes_node(l, rule, c);
-  peg_ir_list tails = {0};
-  for (uint32_t i = 0; i < count; i++) {
-    const peg_expr *alternative = body->parts[i];
-    uint32_t tag = has_tagged_head(alternative) ? alternative->parts[0]->tag : 0;
-    const peg_ir *tail = lower_members(l, alternative, 1, c);
-    if (wraps) {
-      const peg_ir *inner = node(l, l->model->rules[rule].symbol, tag, l->unit->empty);
-      tail = then(l, node(l, PEG_SYMBOL_WRAP, 0, inner), tail);
-    }
-    PEG_PUSH(l->unit->arena, tails, tail);
-  }
-  const peg_ir *rounds = star(l, peg_ir_new(l->unit, PEG_IR_CHOICE, tails.items, tails.count));
-  const peg_ir *ir = then(l, lower_alternatives(l, body, count, c), rounds);
-  return wraps ? node(l, PEG_SYMBOL_GROUP, 0, ir) : ir;
+  uint32_t first = body->kind == PEG_EXPR_CHOICE ? peg_first_recurring(l->recursion, body) : 0;
+  peg_ir_list ways = {0};
+  for (uint32_t i = 0; i < first; i++) PEG_PUSH(l->unit->arena, ways, lower(l, body->parts[i], c));
+  loop lp = {rule, false};
+  const peg_ir *seed = lower_seed(l, &lp, body, first, c);
+  const peg_ir *grown = then(l, seed, star(l, lower_round(l, &lp, body, c)));
+  PEG_PUSH(l->unit->arena, ways, lp.wraps ? node(l, PEG_SYMBOL_GROUP, 0, grown) : grown);
+  return peg_ir_new(l->unit, PEG_IR_CHOICE, ways.items, ways.count);
 }
 
 static const peg_ir *lower_job(lowering *l, job work) {
   if (!work.expr) return lower_whitespace(l, work.context);
+  if (work.loops) return lower_as_loop(l, work.rule, work.context);
   if (cycle_of(l, work.rule) != PEG_NONE) {
-    if (becomes_loop(l, work.rule, work.context)) return lower_as_loop(l, work.rule, work.context);
     l->current->seed = work.rule * 4 + work.context.mode;
-    l->unit->grows = true;
     l->unit->unfinished |= work.context.builds;
   }
   return lower(l, work.expr, work.context);
@@ -463,8 +525,8 @@ void peg_lower(peg_unit *unit, const peg_recursion *recursion) {
   lowering l = {.unit = unit, .model = unit->model, .recursion = recursion};
   peg_build build = unit->variant.build;
   context c = {PEG_MODE_NON_ATOMIC, build == PEG_BUILD_TREE || build == PEG_BUILD_VALUES, 0};
-  l.current = add_routine(&l, (job){NULL, PEG_NONE, c}, PEG_NONE);
-  const peg_ir *body = call_body(&l, unit->variant.rule, c);
+  l.current = add_routine(&l, (job){NULL, PEG_NONE, c, false}, PEG_NONE);
+  const peg_ir *body = call_body(&l, unit->variant.rule, false, c);
   uint32_t symbol = unit->model->rules[unit->variant.rule].symbol;
   l.current->body = build == PEG_BUILD_TREE ? node(&l, symbol, 0, body) : body;
   for (uint32_t i = 1; i < l.jobs.count; i++) {

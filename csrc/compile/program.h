@@ -109,6 +109,7 @@ enum {
 
 typedef enum {
   PEG_NOTE_ENTER,   // the scope `subject` starts
+  PEG_NOTE_RESUME,  // it goes on from a seed, having started earlier
   PEG_NOTE_SUCCEED, // it ends with success
   PEG_NOTE_FAIL,    // it ends with failure
   PEG_NOTE_MISS,    // the terminal or lookahead with the id `subject` has failed
@@ -205,7 +206,6 @@ typedef struct {
   bool memoised;
   bool unfinished; // its trees may have the nodes above
   bool unchecked;  // it may consume ill-formed bytes
-  bool grows;      // it has left recursion that is not a plain loop
 } peg_program;
 
 #endif

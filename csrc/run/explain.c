@@ -55,22 +55,22 @@ static uint32_t token_here(const peg_matcher *matcher, const scope *s) {
   return s->token_start == matcher->position ? s->token : PEG_NONE;
 }
 
-static void enter_rule(const peg_matcher *matcher, scope *s, uint32_t rule) {
+static void enter_rule(const peg_matcher *matcher, scope *s, uint32_t rule, bool starts_here) {
   const peg_grammar *grammar = inquiry_of(matcher)->grammar;
   const peg_roles *roles = &grammar->cache->roles;
   if (grammar->model.rules[rule].origin != PEG_RULE_BUILTIN) s->rule = rule;
   if (roles->is_blank[rule] && s->tier == SHOWN) s->tier = RESERVE;
-  if (!roles->is_token[rule] || token_here(matcher, s) != PEG_NONE) return;
+  if (!starts_here || !roles->is_token[rule] || token_here(matcher, s) != PEG_NONE) return;
   s->token = grammar->model.rules[rule].symbol;
   s->token_start = matcher->position;
   s->token_depth = (uint32_t)matcher->scopes.count;
 }
 
-static peg_outcome enter(peg_matcher *matcher, uint32_t subject) {
+static peg_outcome enter(peg_matcher *matcher, uint32_t subject, bool starts_here) {
   scope s = *innermost(matcher);
   if (subject == PEG_SCOPE_NEGATION) s.tier = IGNORED;
   if (subject == PEG_SCOPE_SKIP && s.tier == SHOWN) s.tier = RESERVE;
-  if (subject < PEG_MAX_RULES) enter_rule(matcher, &s, subject);
+  if (subject < PEG_MAX_RULES) enter_rule(matcher, &s, subject, starts_here);
   scope *room = peg_buffer_push(matcher, &matcher->scopes, sizeof s);
   if (!room) return PEG_STOPPED;
   *room = s;
@@ -121,7 +121,8 @@ static peg_outcome miss(peg_matcher *matcher, uint32_t expr) {
 
 static peg_outcome hear(peg_matcher *matcher, peg_note note) {
   if (note.kind == PEG_NOTE_MISS) return miss(matcher, note.subject);
-  if (note.kind == PEG_NOTE_ENTER) return enter(matcher, note.subject);
+  if (note.kind == PEG_NOTE_ENTER || note.kind == PEG_NOTE_RESUME)
+    return enter(matcher, note.subject, note.kind == PEG_NOTE_ENTER);
   leave(matcher);
   return PEG_PASSED;
 }

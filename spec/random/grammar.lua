@@ -179,6 +179,25 @@ function makers.left_recursion(g, depth, solid)
   return operator("choice", { operator("sequence", growth), expression(g, depth, solid) })
 end
 
+-- Ways that lead back to the first rule, through the others or at once, with a seed among them.
+local function ways_back(g, depth, solid)
+  local function way()
+    local later = g.current < g.callable and chance(0.6)
+    local rule = g.rules[later and math.random(g.current + 1, g.callable) or 1]
+    local head = { kind = "call", name = rule.name }
+    if g.notation == "pest" and chance(0.2) then head = operator("tag", { head, name = "x" }) end
+    if later and (rule.solid or not solid) and chance(0.7) then return head end
+    if depth > 0 and chance(0.2) then head = ways_back(g, depth - 1) end
+    return operator("sequence", { head, expression(g, 1, solid or chance(0.9)) })
+  end
+  local ways = several(math.random(2), way)
+  if chance(g.current == 1 and 0.9 or 0.3) then
+    table.insert(ways, expression(g, 1, solid or chance(0.9)))
+  end
+  if chance(0.15) then table.insert(ways, math.random(#ways), expression(g, 1, true)) end
+  return #ways == 1 and ways[1] or operator("choice", ways)
+end
+
 local function words(text)
   local list = {}
   for word in text:gmatch "%S+" do
@@ -231,9 +250,10 @@ return function(notation)
   for i = 1, g.callable do
     add_rule(g, new_rule(notation, "r" .. i))
   end
+  local make_body = chance(0.2) and ways_back or expression
   for i, rule in ipairs(g.rules) do
     g.current = i
-    rule.body = expression(g, math.random(3), rule.solid)
+    rule.body = make_body(g, math.random(3), rule.solid)
   end
   g.leaves = words(LEAVES)
   g.operators = words "sequence choice scan"
