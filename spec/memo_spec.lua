@@ -78,6 +78,24 @@ describe("memoisation", function()
         assert.is_false(g:accepts("ab" .. nested "a"))
       end)
 
+      it("shares between stacks a call that uses only what it pushed", function()
+        local g = compile [[
+          nest = { PUSH("(") ~ nest ~ DROP ~ "]" | "(" ~ PUSH_LITERAL(")") ~ nest ~ POP | "x" }
+        ]]
+        assert.equal(2001, #g:parse(("("):rep(2000) .. "x" .. (")"):rep(2000)):all "nest")
+      end)
+
+      it("knows that a call relies on the stack when a remembered one inside it does", function()
+        local g = compile [[
+          main  = { PUSH("a") ~ "b" ~ &("-"* ~ nest) ~ outer ~ "!" | "a" ~ PUSH("b") ~ outer }
+          outer = { "-" ~ outer | nest }
+          nest  = { "(" ~ nest ~ ")" ~ "?" | &("(" ~ nest) ~ "(" ~ nest ~ ")" | PEEK }
+        ]]
+        local function nested(text) return ("-"):rep(50) .. ("("):rep(200) .. text .. (")"):rep(200) end
+        assert.is_false(g:accepts("ab" .. nested "a"))
+        assert.is_true(g:accepts("ab" .. nested "a" .. "!"))
+      end)
+
       it("shares a remembered tree that is used twice", function()
         local g = compile "A <- '(' A ']' / &('(' A) '(' A ')' / E E   E <- 'x'?"
         local match = g:parse(("("):rep(100) .. (")"):rep(100))

@@ -88,7 +88,7 @@ typedef enum {
 } peg_step_kind;
 
 // The slots that instructions and steps take.
-enum { PEG_STATE_SLOTS = 3, PEG_LONGEST_SLOTS = 7, PEG_MEMO_SLOTS = 8, PEG_LINK_SLOTS = 2 };
+enum { PEG_STATE_SLOTS = 3, PEG_LONGEST_SLOTS = 7, PEG_MEMO_SLOTS = 10, PEG_LINK_SLOTS = 2 };
 
 enum { PEG_LOOP_BLOCK = 32 };
 

@@ -60,6 +60,7 @@ struct peg_matcher {
   peg_buffer scopes, seen, expected; // for explaining a failure
   uint32_t memo_floor;               // no position before it will be asked for again
   uint32_t effort;                   // calls made that a memo entry would save
+  uint32_t stack_reach; // the depth of the lowest entry that the running call has relied on
   uint32_t refuellings;
   uint32_t rounds; // of growth so far
   peg_listener *listener;

@@ -56,6 +56,7 @@ PEG_STEP(push_literal) {
 }
 
 PEG_STEP(drop) {
+  peg_stack_touch(matcher, step->number ? 0 : peg_stack_depth(matcher, matcher->stack_top));
   if (!step->number && !matcher->stack_top) return PEG_FAILED;
   matcher->stack_top = step->number ? 0 : entry_at(matcher, matcher->stack_top)->below;
   return peg_matcher_charge(matcher, 1);
@@ -66,8 +67,12 @@ typedef struct {
   int64_t from, to;
 } slice;
 
+static bool takes_top(const peg_expr *expr) {
+  return expr->kind == PEG_EXPR_PEEK || expr->kind == PEG_EXPR_POP;
+}
+
 static bool find_slice(const peg_expr *expr, int64_t depth, slice *s) {
-  if (expr->kind == PEG_EXPR_PEEK || expr->kind == PEG_EXPR_POP)
+  if (takes_top(expr))
     *s = (slice){depth - 1, depth};
   else if (expr->kind != PEG_EXPR_PEEK_SLICE)
     *s = (slice){0, depth};
@@ -101,6 +106,7 @@ static bool text_is_here(const peg_matcher *matcher, slice s, uint64_t length, b
 
 PEG_STEP(peek) {
   int64_t depth = peg_stack_depth(matcher, matcher->stack_top);
+  peg_stack_touch(matcher, takes_top(step->expr) ? (uint32_t)depth : 0);
   slice s;
   if (!find_slice(step->expr, depth, &s)) return PEG_FAILED;
   uint64_t length = 0;

@@ -85,8 +85,8 @@ PEG_STEP(note) {
   return matcher->listener->hear(matcher, step->note);
 }
 
-// ---- Longest-match choice, whose slots are a snapshot and then a peg_kept
-// ------------------------
+// ---- Longest-match choice ----------------------------------------------------------------------
+// Its slots are a snapshot and then a peg_kept.
 
 static peg_kept longest_so_far(const uint32_t *slots) {
   peg_kept kept;

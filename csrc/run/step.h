@@ -48,6 +48,11 @@ peg_outcome peg_replay(peg_matcher *matcher, peg_kept kept);
 // How many entries pest's stack has, when `top` is its top.
 uint32_t peg_stack_depth(const peg_matcher *matcher, uint32_t top);
 
+// Notes that the outcome relies on the entry at that depth, or at 0 on where the stack ends.
+static inline void peg_stack_touch(peg_matcher *matcher, uint32_t depth) {
+  if (depth < matcher->stack_reach) matcher->stack_reach = depth;
+}
+
 // What tells apart the rounds in which a routine of the left-recursive `cycle` may come out
 // differently here, or 0.
 uint32_t peg_growth_round(const peg_matcher *matcher, uint32_t cycle);
