@@ -62,6 +62,28 @@ describe("a random ABNF grammar", function()
     assert.is_true(refused > GRAMMARS)
   end)
 
+  -- No lookahead decides between two equal alternatives, so that rule is the general matcher's.
+  it("has the same values and errors on either matcher, also in arrays and bad UTF-8", function()
+    local function outcome(g, subject, rule)
+      local found, _, err = g:find(subject, rule), g:parse(subject, rule)
+      local failure = err and { err.kind, err.position, err.incomplete }
+      return {
+        found and { found.start, found.stop },
+        failure,
+        select(2, pcall(g.apply, g, subject, rule)),
+      }
+    end
+    each_case(function(g, _, subject, label)
+      local at = math.random(0, #subject)
+      local spoilt = subject:sub(1, at) .. "\xE9" .. subject:sub(at + 1)
+      local array = { subject:byte(1, -1) }
+      for _, source in ipairs({ subject, spoilt, array }) do
+        assert.same(outcome(g, source, "r1"), outcome(g, source, "r1 / r1"), label)
+      end
+      assert.same(g:apply(subject), g:apply(array), label)
+    end)
+  end)
+
   it("finds the leftmost longest matches", function()
     each_case(function(g, grammar, subject, label)
       subject = subject:rep(3):sub(1, 20)
