@@ -80,6 +80,22 @@ describe("an attempt", function()
     running = false
   end)
 
+  it("ends though each tree that it makes sets off a finalizer that matches", function()
+    local output = support.run(support.lua .. " -e " .. support.quote [[
+      local g = require("peg").compile "list <- item*  item <- [a-z]"
+      local subject, runs = ("a"):rep(100000), 0
+      local function litter()
+        setmetatable({}, { __gc = function()
+          runs = runs + g:scan "" -- which is 1
+          if runs < 200 then litter() end
+        end })
+      end
+      litter()
+      print(#g:match(subject), #g:find(subject), runs < 200)
+    ]])
+    assert.equal("100000\t100000\ttrue\n", output)
+  end)
+
   it("is stopped by Ctrl-C in a coroutine too", function()
     local output = support.run(support.lua .. " -e " .. support.quote [[
       local endless = 'a = { PUSH("x") ~ a ~ "!" | PUSH_LITERAL("y") ~ "x" ~ a | PEEK_ALL ~ "?" }'

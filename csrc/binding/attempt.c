@@ -71,9 +71,10 @@ static int return_tree(lua_State *L, peg_lua_attempt *attempt) {
   attempt->request.output = PEG_OUTPUT_TREE;
   peg_result result;
   peg_status status;
+  size_t room = 0;
   do {
     status = run(L, attempt, &result);
-  } while (status == PEG_OK && !peg_lua_push_match(L, attempt, &result, 1, 2));
+  } while (status == PEG_OK && !peg_lua_push_match(L, attempt, &result, &room, 1, 2));
   peg_lua_release(attempt);
   return status == PEG_OK ? 1 : peg_lua_return_failure(L, attempt, status);
 }

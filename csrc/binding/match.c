@@ -12,14 +12,18 @@ static void convert_positions(const peg_lua_attempt *attempt, peg_node *nodes, s
 }
 
 bool peg_lua_push_match(lua_State *L, const peg_lua_attempt *attempt, const peg_result *result,
-                        int grammar, int subject) {
-  const peg_lua_state *state = attempt->grammar->state;
-  uint64_t uses = state->uses;
+                        size_t *room, int grammar, int subject) {
   size_t size = result->node_count * sizeof(peg_node);
-  peg_lua_tree *tree = lua_newuserdatauv(L, sizeof *tree + size, 1);
-  if (state->uses != uses) {
-    lua_pop(L, 1);
-    return false;
+  peg_lua_tree *tree;
+  if (*room < size) {
+    const peg_lua_state *state = attempt->grammar->state;
+    uint64_t uses = state->uses;
+    if (*room > 0) lua_pop(L, 1);
+    tree = lua_newuserdatauv(L, sizeof *tree + size, 1);
+    *room = size;
+    if (state->uses != uses) return false;
+  } else {
+    tree = lua_touserdata(L, -1);
   }
   tree->root = (peg_lua_match){peg_lua_match_type, tree, tree->nodes};
   tree->grammar = attempt->grammar;

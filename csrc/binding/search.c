@@ -63,13 +63,16 @@ static peg_status find_next(lua_State *L, search *self, peg_result *result, int 
                             int subject) {
   peg_lua_attempt *attempt = &self->attempt;
   peg_status status;
+  size_t room = 0;
   do {
     status = search_on(L, self, result);
   } while (status == PEG_OK && attempt->request.output == PEG_OUTPUT_TREE &&
-           !peg_lua_push_match(L, attempt, result, grammar, subject));
+           !peg_lua_push_match(L, attempt, result, &room, grammar, subject));
   if (status == PEG_OK) {
     attempt->request.start = self->last_end = result->end;
     self->resume = true;
+  } else if (room > 0) {
+    lua_pop(L, 1);
   }
   return status;
 }
