@@ -179,7 +179,7 @@ describe("g.warnings", function()
   end)
 
   -- If something can never match, then making it fail changes nothing.
-  for notation, failure in pairs({ pest = '!"" ~ ', ford = "[] " }) do
+  for notation, failure in pairs({ pest = '!"" ~ ', ford = "[] ", pegged = "fail " }) do
     it("is right about random grammars in " .. notation, function()
       local checked = 0
       for seed = 1, tonumber(os.getenv "RANDOM_GRAMMARS") or 40 do
@@ -189,9 +189,12 @@ describe("g.warnings", function()
         options.keep, options.timeout = nil, 0.02 -- the stack in a recursion can take for ever
         local g = peg.compile(source, options)
         for _, warning in ipairs(g.warnings) do
-          if warning.message:find "can never match" or warning.message:find "^the alternative" then
+          -- Pegged's spacing lies inside a terminal's operators, so no failure can go before it.
+          local is_starved = notation ~= "pegged" and warning.message:find "can never match"
+          if is_starved or warning.message:find "^the alternative" then
             local line = #source:match("^" .. ("[^\n]*\n"):rep(warning.line - 1)) + 1
             local at = utf8.offset(source, warning.column, line)
+            if notation == "pegged" then at = source:sub(1, at - 1):match "^.*/ ()" end
             local failing = peg.compile(source:sub(1, at - 1) .. failure .. source:sub(at), options)
             for _ = 1, 10 do
               local subject = random_subject(grammar, grammar.rules[warning.rule])
