@@ -70,7 +70,9 @@ static bool sees_definition(peg_scanner ahead) {
 // Whether one of Lua's classes, such as %a, comes next.
 static bool sees_lua_class(peg_scanner ahead) {
   if (!peg_scan_take(&ahead, "%") || !peg_scan_sees_any(&ahead, "adlpsuwx")) return false;
-  return peg_scan_name(&ahead).length == 1 && !peg_scan_sees(&ahead, "-");
+  ahead.at++;
+  char next = peg_scan_peek(&ahead);
+  return !peg_is_alpha(next) && !peg_is_digit(next) && next != '-' && next != '"';
 }
 
 static bool sees_lpeg_count(peg_scanner ahead) {
@@ -253,6 +255,7 @@ static void read_definition(peg_scanner *s) {
       refuse_slips(s);
     peg_scan_expected(s, "\"<-\" after the name of the rule");
   }
+  if (peg_scan_sees(s, "-")) peg_scan_reject(s, peg_scan_place(s), wrong_arrow);
   skip(s);
   refuse_pest_body(*s);
   uint32_t index = peg_build_rule(s->builder, rule);

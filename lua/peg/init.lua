@@ -69,9 +69,12 @@ function core.grammar_metatable.__tostring(grammar)
 end
 
 local list_rules = core.grammar_fields.rules
-local NAMES = {
-  __tostring = function(names) return require("peg.explore.display").list(names, "rule", tostring) end,
-}
+local NAMES = {}
+
+function NAMES.__tostring(names)
+  local display = require "peg.explore.display"
+  return display.list(names, "rule", tostring)
+end
 
 function core.grammar_fields.rules(grammar) return setmetatable(list_rules(grammar), NAMES) end
 
