@@ -162,6 +162,14 @@ describe("what is expected", function()
     assert.same({ "' '", "','", "'.'" }, expected("S <- 'a' (' ' / ',')* '.'", "a?"))
   end)
 
+  it("leaves out what would lengthen an atomic rule, unless that is all", function()
+    local json = peg.load "examples/json.pest"
+    local function message(...) return select(2, json:parse(...)).message end
+    assert.equal('expected "," or "}" in object, found "]"', message '{"port": 8]')
+    assert.equal('expected ASCII_DIGIT in fraction, found "]"', message '{"port": 8.]')
+    assert.matches("ASCII_DIGIT, end of input", message("8]", "number"))
+  end)
+
   it("tells of a comment that is left open", function()
     local grammar = "S <- 'a' Skip 'b'  Skip <- (' ' / '/*' (!'*/' .)* '*/')*"
     assert.same({ "'*/'", "any character" }, expected(grammar, "a /* b"))

@@ -10,13 +10,15 @@
 #include "run/step.h"
 #include "text/utf8.h"
 
-// What is expected inside skippable whitespace is shown only if nothing else is.
-typedef enum { SHOWN, RESERVE, TIERS, IGNORED = TIERS } tier;
+// Only the first tier that has anything is shown. What would carry on an atomic rule comes second,
+// and what is expected inside skippable whitespace last.
+typedef enum { SHOWN, SEQUEL, RESERVE, TIERS, IGNORED = TIERS } tier;
 
 typedef struct {
   uint32_t rule;  // the innermost one of the grammar's own
   uint32_t token; // the outermost token that starts where the innermost does, or PEG_NONE
   uint32_t token_start, token_depth;
+  uint32_t atom_start; // of the outermost atomic rule below the one asked for, or PEG_NONE
   tier tier;
 } scope;
 
@@ -55,11 +57,17 @@ static uint32_t token_here(const peg_matcher *matcher, const scope *s) {
   return s->token_start == matcher->position ? s->token : PEG_NONE;
 }
 
+static tier tier_here(const peg_matcher *matcher, const scope *s) {
+  return s->tier == SHOWN && s->atom_start < matcher->position ? SEQUEL : s->tier;
+}
+
 static void enter_rule(const peg_matcher *matcher, scope *s, uint32_t rule, bool starts_here) {
   const peg_grammar *grammar = inquiry_of(matcher)->grammar;
   const peg_roles *roles = &grammar->cache->roles;
   if (grammar->model.rules[rule].origin != PEG_RULE_BUILTIN) s->rule = rule;
   if (roles->is_blank[rule] && s->tier == SHOWN) s->tier = RESERVE;
+  bool atomic = grammar->model.rules[rule].mode == PEG_MODE_ATOMIC && matcher->scopes.count > 1;
+  if (atomic && s->atom_start == PEG_NONE) s->atom_start = matcher->position;
   if (!starts_here || !roles->is_token[rule] || token_here(matcher, s) != PEG_NONE) return;
   s->token = grammar->model.rules[rule].symbol;
   s->token_start = matcher->position;
@@ -87,7 +95,7 @@ static void leave(peg_matcher *matcher) {
 static void reach(peg_matcher *matcher, inquiry *q, uint32_t position) {
   if (position == q->farthest) return;
   q->farthest = position;
-  q->holders[SHOWN].count = q->holders[RESERVE].count = 0;
+  for (int i = 0; i < TIERS; i++) q->holders[i].count = 0;
   matcher->expected.count = 0;
 }
 
@@ -108,12 +116,12 @@ static peg_outcome miss(peg_matcher *matcher, uint32_t expr) {
   const peg_model *model = &q->grammar->model;
   uint32_t token = token_here(matcher, s);
   size_t item = token == PEG_NONE ? expr : (size_t)model->expr_count + token;
-  uint32_t *last_seen = (uint32_t *)matcher->seen.items + item * TIERS + s->tier;
+  uint32_t *last_seen = (uint32_t *)matcher->seen.items + item * TIERS + tier_here(matcher, s);
   if (*last_seen == matcher->position) return PEG_PASSED;
   *last_seen = matcher->position;
   expectation e = {token == PEG_NONE ? q->grammar->cache->roles.wording[expr]
                                      : model->rules[token].name,
-                   s->tier};
+                   tier_here(matcher, s)};
   if (!e.wording.bytes) return PEG_PASSED;
   uint32_t depth = token == PEG_NONE ? (uint32_t)matcher->scopes.count : s->token_depth;
   return expect(matcher, q, e, depth) ? PEG_PASSED : PEG_STOPPED;
@@ -129,7 +137,8 @@ static peg_outcome hear(peg_matcher *matcher, peg_note note) {
 
 static uint32_t setting(const peg_matcher *matcher) {
   const scope *s = innermost(matcher);
-  return (token_here(matcher, s) + 1) * (TIERS + 1) + s->tier;
+  uint32_t place = (token_here(matcher, s) + 1) * (TIERS + 1) + tier_here(matcher, s);
+  return 2 * place + (s->atom_start != PEG_NONE);
 }
 
 static void forget(peg_matcher *matcher, inquiry *q) {
@@ -151,7 +160,8 @@ static bool prepare(peg_matcher *matcher, inquiry *q, uint32_t rule) {
   if (!peg_buffer_reserve(matcher, &matcher->seen, items, sizeof(uint32_t))) return false;
   if (!peg_buffer_reserve(matcher, &matcher->scopes, 1, sizeof(scope))) return false;
   matcher->seen.count = items;
-  *scope_at(matcher, 1) = (scope){.rule = rule, .token = PEG_NONE, .tier = SHOWN};
+  *scope_at(matcher, 1) =
+      (scope){.rule = rule, .token = PEG_NONE, .atom_start = PEG_NONE, .tier = SHOWN};
   forget(matcher, q);
   return true;
 }
@@ -173,7 +183,8 @@ static size_t sort_without_duplicates(peg_string *strings, size_t count) {
 
 // The strings take the place of the expectations, which are larger.
 static void list_expectations(const peg_matcher *matcher, const inquiry *q, peg_failure *failure) {
-  tier shown = q->holders[SHOWN].count > 0 ? SHOWN : RESERVE;
+  tier shown = SHOWN;
+  while (shown < RESERVE && q->holders[shown].count == 0) shown++;
   char *items = matcher->expected.items;
   size_t count = 0;
   for (size_t i = 0; i < matcher->expected.count; i++) {
