@@ -91,9 +91,9 @@ describe("memoisation", function()
           outer = { "-" ~ outer | nest }
           nest  = { "(" ~ nest ~ ")" ~ "?" | &("(" ~ nest) ~ "(" ~ nest ~ ")" | PEEK }
         ]]
-        local function nested(text) return ("-"):rep(50) .. ("("):rep(200) .. text .. (")"):rep(200) end
-        assert.is_false(g:accepts("ab" .. nested "a"))
-        assert.is_true(g:accepts("ab" .. nested "a" .. "!"))
+        local subject = "ab" .. ("-"):rep(50) .. ("("):rep(200) .. "a" .. (")"):rep(200)
+        assert.is_false(g:accepts(subject))
+        assert.is_true(g:accepts(subject .. "!"))
       end)
 
       it("shares a remembered tree that is used twice", function()

@@ -23,6 +23,13 @@ local function rules_of(entries)
 end
 
 describe("g:trace", function()
+  it(
+    "lists a much-used rule that is empty",
+    function()
+      assert.equal("s e e e e", rules_of(peg.compile('s = { e ~ e ~ e ~ e }  e = { "" }'):trace ""))
+    end
+  )
+
   it("lists every attempt in order of entry", function()
     local g = peg.compile "S <- A 'x' / A B  A <- 'a'  B <- 'b'"
     assert.same({

@@ -95,7 +95,7 @@ void peg_optimise(peg_unit *unit) {
   for (uint32_t i = 0; i < count; i++) {
     peg_routine *routine = routines[found.order[i]];
     routine->body = rebuild(unit, routine->body);
-    routine->body = without_large_loop(unit, routine);
+    if (unit->variant.optimised) routine->body = without_large_loop(unit, routine);
     routine->optimised = true;
     update_facts(unit, routine);
   }

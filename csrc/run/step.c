@@ -69,7 +69,7 @@ PEG_STEP(snapshot) {
   return PEG_PASSED;
 }
 
-PEG_STEP(changed) {
+PEG_STEP(changed) { // NOLINT(readability-non-const-parameter): all steps have one type
   return passes_if(slots[PEG_SLOT_POSITION] != matcher->position ||
                    slots[PEG_SLOT_NODES] != matcher->nodes.count ||
                    slots[PEG_SLOT_STACK] != matcher->stack_top);

@@ -7,7 +7,7 @@
 // Where labels are values, each instruction jumps straight to the next one's code, which gives
 // the processor a branch to predict for each.
 #if defined(__GNUC__)
-#define LABEL_OF(name) &&do_##name,
+#define LABEL_OF(name) &&do_##name, // NOLINT(bugprone-macro-parentheses)
 #define BEGIN                                                                                      \
   static const void *const labels[] = {PEG_OPCODES(LABEL_OF)};                                     \
   GO(ip);

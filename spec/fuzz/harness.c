@@ -108,6 +108,24 @@ static answer ask_match(peg_matcher *matcher, peg_request request) {
   return a;
 }
 
+static bool follow(void *context, peg_event event, uint32_t rule, uint32_t position) {
+  (void)rule;
+  (void)position;
+  int64_t *depth = context;
+  *depth = event == PEG_EVENT_RESTART ? 0 : *depth + (event == PEG_EVENT_ENTER ? 1 : -1);
+  fuzz_require(*depth >= 0, "a trace ends only the attempts that it began");
+  return true;
+}
+
+// The events differ with memoisation, but the outcome does not.
+static answer ask_trace(peg_matcher *matcher, peg_request request) {
+  peg_result result;
+  int64_t depth = 0;
+  answer a = {.status = peg_observe(matcher, &request, follow, &depth, &result)};
+  if (a.status == PEG_OK) absorb_result(&a, &request, &result);
+  return a;
+}
+
 // The first matches, as gmatch finds them.
 static answer ask_search(peg_matcher *matcher, peg_request request) {
   answer a = {.status = PEG_OK, .end = PEG_NONE};
@@ -132,6 +150,7 @@ static const struct {
     {"scan", ask_match, PEG_OUTPUT_NONE, false},   {"match", ask_match, PEG_OUTPUT_TREE, false},
     {"accepts", ask_match, PEG_OUTPUT_NONE, true}, {"apply", ask_match, PEG_OUTPUT_VALUES, false},
     {"gsub", ask_search, PEG_OUTPUT_NONE, false},  {"gmatch", ask_search, PEG_OUTPUT_TREE, false},
+    {"trace", ask_trace, PEG_OUTPUT_NONE, false},
 };
 
 // The first is the one that the others must agree with, and the last is not on every system.
