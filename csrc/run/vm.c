@@ -12,7 +12,7 @@
   static const void *const labels[] = {PEG_OPCODES(LABEL_OF)};                                     \
   GO(ip);
 #define OP(name) do_##name:
-#define DISPATCH goto *labels[ip->op]
+#define DISPATCH goto *labels[ip->op] // NOLINT(bugprone-macro-parentheses)
 #define END
 #else
 #define BEGIN                                                                                      \
