@@ -37,114 +37,52 @@ peg_outcome peg_replay(peg_matcher *matcher, peg_kept kept) {
   return PEG_PASSED;
 }
 
-// A node whose children are being copied.
+// ---- Links -------------------------------------------------------------------------------------
+// The tree is copied to the spare buffer, with what each link stands for in its place.
+
+// A node whose children are being copied, or a link that is being followed.
 typedef struct {
   const peg_node *node;
   const peg_node *outer_end; // where its own siblings end
-  uint32_t copy;             // the index of its copy, or of the first node made inside it
-  uint32_t wraps;            // of a group, those still to come
+  uint32_t copy;             // the index of its copy
 } level;
 
-// One pass, from the nodes to the spare buffer.
 typedef struct {
   peg_matcher *matcher;
   const peg_node *at, *end;
-  uint32_t last_ended; // the index of the copy that was completed last
-} pass;
+} copying;
 
-static bool descend(pass *p, const peg_node *from, uint32_t count, uint32_t wraps) {
-  level *added = peg_buffer_push(p->matcher, &p->matcher->path, sizeof *added);
+static inline bool descend(copying *c, const peg_node *from, uint32_t count) {
+  level *added = peg_buffer_push(c->matcher, &c->matcher->path, sizeof *added);
   if (!added) return false;
-  *added = (level){p->at, p->end, (uint32_t)p->matcher->spare.count, wraps};
-  p->at = from;
-  p->end = from + count;
+  *added = (level){c->at, c->end, (uint32_t)c->matcher->spare.count};
+  c->at = from;
+  c->end = from + count;
   return true;
 }
 
-static level *innermost(const pass *p) {
-  return (level *)p->matcher->path.items + (p->matcher->path.count - 1);
+static void ascend(copying *c) {
+  peg_buffer *path = &c->matcher->path, *out = &c->matcher->spare;
+  level left = ((level *)path->items)[--path->count];
+  c->at = left.node + left.node->size;
+  c->end = left.outer_end;
+  if (left.node->label != PEG_SYMBOL_LINK)
+    nodes_of(out)[left.copy].size = (uint32_t)out->count - left.copy;
 }
 
-static bool copy(pass *p) {
-  peg_buffer *out = &p->matcher->spare;
-  const peg_node *node = p->at;
+static bool copy(copying *c) {
+  peg_buffer *out = &c->matcher->spare;
+  const peg_node *node = c->at;
+  if (node->label == PEG_SYMBOL_LINK)
+    return descend(c, nodes_of(&c->matcher->store) + node->start, node->end);
   if (node->size == 1)
-    p->at++;
-  else if (!descend(p, node + 1, node->size - 1, 0))
+    c->at++;
+  else if (!descend(c, node + 1, node->size - 1))
     return false;
-  peg_node *room = peg_buffer_push(p->matcher, out, sizeof *room);
+  peg_node *room = peg_buffer_push(c->matcher, out, sizeof *room);
   if (!room) return false;
   *room = *node;
-  if (node->size == 1) p->last_ended = (uint32_t)out->count - 1;
-  return out->count % PEG_TANK != 0 || peg_matcher_poll(p->matcher);
-}
-
-static void end_copy(pass *p, uint32_t index) {
-  nodes_of(&p->matcher->spare)[index].size = (uint32_t)p->matcher->spare.count - index;
-  p->last_ended = index;
-}
-
-static level ascend(pass *p) {
-  level left = *innermost(p);
-  p->matcher->path.count--;
-  p->at = left.node + left.node->size;
-  p->end = left.outer_end;
-  return left;
-}
-
-static bool follow_links(pass *p) {
-  if (p->at == p->end) {
-    level left = ascend(p);
-    if (left.node->label != PEG_SYMBOL_LINK) end_copy(p, left.copy);
-    return true;
-  }
-  if (p->at->label != PEG_SYMBOL_LINK) return copy(p);
-  return descend(p, nodes_of(&p->matcher->store) + p->at->start, p->at->end, 0);
-}
-
-// A group leaves room at its start for the nodes of its wraps, the last one's first.
-static bool enter_group(pass *p) {
-  const peg_node *group = p->at;
-  peg_buffer *out = &p->matcher->spare;
-  uint32_t wraps = 0;
-  for (const peg_node *child = group + 1; child < group + group->size; child += child->size)
-    wraps += child->label == PEG_SYMBOL_WRAP;
-  if (!descend(p, group + 1, group->size - 1, wraps)) return false;
-  if (!peg_buffer_reserve(p->matcher, out, out->count + wraps, sizeof *group)) return false;
-  out->count += wraps;
-  return true;
-}
-
-static void wrap(pass *p) {
-  level *group = innermost(p);
-  uint32_t index = group->copy + --group->wraps;
-  peg_node *made = nodes_of(&p->matcher->spare) + index;
-  *made = p->at[1];
-  made->start = group->node->start;
-  end_copy(p, index);
-  p->at += 2;
-}
-
-static void leave(pass *p) {
-  level left = ascend(p);
-  uint32_t symbol = peg_node_symbol(left.node);
-  if (symbol < PEG_SYMBOL_LINK) end_copy(p, left.copy);
-  if (symbol != PEG_SYMBOL_TAGGER || left.copy == p->matcher->spare.count) return;
-  peg_node *last = nodes_of(&p->matcher->spare) + p->last_ended;
-  last->label = peg_node_symbol(last) | peg_node_tag(left.node) << PEG_SYMBOL_BITS;
-}
-
-static bool apply_marks(pass *p) {
-  if (p->at == p->end) {
-    leave(p);
-    return true;
-  }
-  switch (peg_node_symbol(p->at)) {
-  case PEG_SYMBOL_TAGGER: return descend(p, p->at + 1, p->at->size - 1, 0);
-  case PEG_SYMBOL_GROUP: return enter_group(p);
-  case PEG_SYMBOL_WRAP: wrap(p); return true;
-  default: return copy(p);
-  }
+  return out->count % PEG_TANK != 0 || peg_matcher_poll(c->matcher);
 }
 
 // Puts the spare nodes in place of those from `first` on.
@@ -161,13 +99,110 @@ static bool take_spare(peg_matcher *matcher, size_t first) {
   return true;
 }
 
-static bool rewrite(peg_matcher *matcher, size_t first, bool (*advance)(pass *)) {
-  peg_buffer *nodes = &matcher->nodes, *out = &matcher->spare;
-  pass p = {matcher, nodes_of(nodes) + first, nodes_of(nodes) + nodes->count, 0};
-  out->count = matcher->path.count = 0;
-  while (p.at != p.end || matcher->path.count > 0)
-    if (!advance(&p)) return false;
+static bool follow_links(peg_matcher *matcher, size_t first) {
+  peg_buffer *nodes = &matcher->nodes;
+  copying c = {matcher, nodes_of(nodes) + first, nodes_of(nodes) + nodes->count};
+  matcher->spare.count = matcher->path.count = 0;
+  while (c.at != c.end || matcher->path.count > 0) {
+    if (c.at == c.end)
+      ascend(&c);
+    else if (!copy(&c))
+      return false;
+  }
   return take_spare(matcher, first);
+}
+
+// ---- Tags and wraps ----------------------------------------------------------------------------
+// The tree is rebuilt in place, from its last node to its first. In that direction a wrap gives up
+// its room before its group needs any.
+
+// What one subtree has become. Those whose parent is still to come wait in the path buffer.
+typedef struct {
+  uint32_t origin; // the index that its root had
+  uint32_t end;    // the index after its nodes
+  uint32_t last;   // the index of the last of them to end, or PEG_NONE
+} piece;
+
+// A wrap that waits for its group, in the spare buffer.
+typedef struct {
+  uint32_t origin, end; // as for a piece
+  uint32_t label, text_end;
+} wrap;
+
+typedef struct {
+  peg_matcher *matcher;
+  peg_node *nodes;
+  uint32_t front; // the index of the first finished node
+} rebuilding;
+
+// Joins the pieces that came from the children of the node at `origin`.
+static piece gather(rebuilding *r, uint32_t origin, uint32_t size) {
+  peg_buffer *waiting = &r->matcher->path;
+  const piece *pieces = waiting->items;
+  piece whole = {origin, r->front, PEG_NONE};
+  while (waiting->count > 0 && pieces[waiting->count - 1].origin < origin + size) {
+    piece child = pieces[--waiting->count];
+    whole.end = child.end;
+    if (child.last != PEG_NONE) whole.last = child.last;
+  }
+  return whole;
+}
+
+static void apply_tag(rebuilding *r, const peg_node *tagger, const piece *inside) {
+  if (inside->last == PEG_NONE) return;
+  peg_node *last = &r->nodes[inside->last];
+  last->label = peg_node_symbol(last) | peg_node_tag(tagger) << PEG_SYMBOL_BITS;
+}
+
+static bool hold_wrap(rebuilding *r, piece *inside) {
+  wrap *held = peg_buffer_push(r->matcher, &r->matcher->spare, sizeof *held);
+  if (!held) return false;
+  peg_node child = r->nodes[r->front++];
+  *held = (wrap){inside->origin, r->front, child.label, child.end};
+  inside->last = PEG_NONE;
+  return true;
+}
+
+// The first round's wrap is the innermost, and so is placed first.
+static void place_wraps(rebuilding *r, const peg_node *group, piece *inside) {
+  peg_buffer *waiting = &r->matcher->spare;
+  const wrap *wraps = waiting->items;
+  while (waiting->count > 0 && wraps[waiting->count - 1].origin < inside->origin + group->size) {
+    wrap w = wraps[--waiting->count];
+    uint32_t index = --r->front;
+    r->nodes[index] = (peg_node){group->start, w.label, w.text_end, w.end - index};
+    if (inside->last == PEG_NONE || inside->last < w.end) inside->last = index;
+  }
+}
+
+static bool rebuild(rebuilding *r, uint32_t index) {
+  peg_node node = r->nodes[index];
+  piece made = gather(r, index, node.size);
+  switch (peg_node_symbol(&node)) {
+  case PEG_SYMBOL_TAGGER: apply_tag(r, &node, &made); break;
+  case PEG_SYMBOL_GROUP: place_wraps(r, &node, &made); break;
+  case PEG_SYMBOL_WRAP:
+    if (!hold_wrap(r, &made)) return false;
+    break;
+  default:
+    made.last = --r->front;
+    node.size = made.end - r->front;
+    r->nodes[r->front] = node;
+  }
+  piece *room = peg_buffer_push(r->matcher, &r->matcher->path, sizeof *room);
+  if (room) *room = made;
+  return room != NULL;
+}
+
+static bool apply_marks(peg_matcher *matcher, size_t first) {
+  uint32_t count = (uint32_t)matcher->nodes.count;
+  rebuilding r = {matcher, nodes_of(&matcher->nodes), count};
+  matcher->spare.count = matcher->path.count = 0;
+  for (uint32_t index = count; index > first; index--)
+    if (!rebuild(&r, index - 1)) return false;
+  memmove(r.nodes + first, r.nodes + r.front, (count - r.front) * sizeof(peg_node));
+  matcher->nodes.count = first + (count - r.front);
+  return true;
 }
 
 static bool has_marks(const peg_matcher *matcher, size_t first) {
@@ -178,6 +213,6 @@ static bool has_marks(const peg_matcher *matcher, size_t first) {
 
 bool peg_tree_finish(peg_matcher *matcher, size_t first) {
   if (matcher->nodes.count == first) return true;
-  if (matcher->store.count > 0 && !rewrite(matcher, first, follow_links)) return false;
-  return !has_marks(matcher, first) || rewrite(matcher, first, apply_marks);
+  if (matcher->store.count > 0 && !follow_links(matcher, first)) return false;
+  return !has_marks(matcher, first) || apply_marks(matcher, first);
 }
