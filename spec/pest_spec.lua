@@ -152,6 +152,15 @@ describe("pest's notation", function()
       after_abc("PEEK[0..4]", false)
     end)
 
+    it("reads up to the text on top of it", function()
+      takes([[s = { PUSH("é-"*) ~ "(" ~ (!PEEK ~ ANY)* }]], {
+        ["é-(aèé+é-b"] = "é-(aèé+",
+        ["é-é-(aé-b"] = "é-é-(aé-b",
+        ["(ab"] = "(",
+      })
+      takes([[s = { (!PEEK ~ ANY)* }]], { ab = "ab" })
+    end)
+
     it("ends a loop whose round turns out empty", function()
       local source = [[s = { PUSH("") ~ PEEK* ~ "a" }]]
       takes(source, { a = "a" })

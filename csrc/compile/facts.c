@@ -59,10 +59,17 @@ static peg_facts testing(peg_bytes pass, peg_bytes sure) {
 
 static peg_facts of_step(const peg_instruction *step) {
   peg_facts facts = testing(PEG_ALL_BYTES, PEG_NO_BYTES);
-  if (step->byte == PEG_STEP_PEEK) return peg_facts_unknown(PEG_USES_STACK | PEG_GOES_FAR);
-  if (step->byte == PEG_STEP_PUSH_LITERAL || step->byte == PEG_STEP_DROP)
-    facts.effects = PEG_USES_STACK;
-  return facts;
+  switch (step->byte) {
+  case PEG_STEP_PEEK:
+  case PEG_STEP_PEEK_SLICE: return peg_facts_unknown(PEG_USES_STACK | PEG_GOES_FAR);
+  case PEG_STEP_SEEK:
+    facts = peg_facts_unknown(PEG_USES_STACK | PEG_GOES_FAR);
+    facts.sure = PEG_ALL_BYTES;
+    return facts;
+  case PEG_STEP_PUSH_LITERAL:
+  case PEG_STEP_DROP: facts.effects = PEG_USES_STACK; return facts;
+  default: return facts;
+  }
 }
 
 static void add_costs(peg_facts *whole, const peg_facts *part) {

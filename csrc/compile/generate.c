@@ -83,7 +83,7 @@ static void generate_text(peg_emitter *e, const peg_ir *ir, peg_exit fail) {
 
 static void generate_step(peg_emitter *e, const peg_ir *ir, peg_exit fail) {
   peg_step_kind kind = ir->step->byte;
-  if (kind == PEG_STEP_NOTE || kind == PEG_STEP_PUSH_LITERAL)
+  if (kind == PEG_STEP_NOTE || kind == PEG_STEP_PUSH_LITERAL || kind == PEG_STEP_SEEK)
     peg_emit(e, *ir->step);
   else
     require(e, *ir->step, fail);

@@ -274,7 +274,8 @@ static const peg_ir *lower_stack_operation(lowering *l, const peg_expr *expr) {
   peg_instruction operand = {.expr = expr};
   if (expr->kind == PEG_EXPR_PUSH_LITERAL) return step(l, PEG_STEP_PUSH_LITERAL, operand);
   if (expr->kind == PEG_EXPR_DROP) return step(l, PEG_STEP_DROP, (peg_instruction){0});
-  const peg_ir *peek = step(l, PEG_STEP_PEEK, operand);
+  bool takes_top = expr->kind == PEG_EXPR_PEEK || expr->kind == PEG_EXPR_POP;
+  const peg_ir *peek = step(l, takes_top ? PEG_STEP_PEEK : PEG_STEP_PEEK_SLICE, operand);
   if (expr->kind != PEG_EXPR_POP && expr->kind != PEG_EXPR_POP_ALL) return peek;
   operand = (peg_instruction){.number = expr->kind == PEG_EXPR_POP_ALL};
   return then(l, peek, step(l, PEG_STEP_DROP, operand));

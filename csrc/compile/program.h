@@ -57,7 +57,9 @@
   X(PROGRESSED, progressed)   /* passes if the position moved or the stack got shallower */        \
   X(PUSH, push)               /* pushes the text from the position in `slot` */                    \
   X(PUSH_LITERAL, push_literal)   /* pushes the literal of `expr` */                               \
-  X(PEEK, peek)                   /* consumes what `expr`, a PEEK or a POP of any kind, does */    \
+  X(PEEK, peek)                   /* consumes the text of the top entry */                         \
+  X(PEEK_SLICE, peek_slice)       /* consumes what `expr`, a slice or the whole stack, does */     \
+  X(SEEK, seek)                   /* passes over characters at which PEEK would fail */            \
   X(DROP, drop)                   /* pops one entry, or all of them if `number` is not zero */     \
   X(LONGEST_BEGIN, longest_begin) /* starts a longest-match choice */                              \
   X(LONGEST_OFFER, longest_offer) /* keeps the alternative just matched if it is the longest */    \

@@ -93,18 +93,43 @@ static const peg_ir *other_rounds(peg_unit *unit, const peg_ir *round, peg_bytes
   return peg_simple_choice(unit, kept.items, kept.count);
 }
 
+static bool is_any_character(const peg_ir *ir) {
+  if (ir->kind == PEG_IR_BYTE) return peg_bytes_within(PEG_ALL_BYTES, *ir->bytes);
+  return ir->kind == PEG_IR_CHAR && peg_charset_covers(ir->chars, 0, PEG_ILL_FORMED);
+}
+
+static bool starts_with_peek(const peg_ir *ir) {
+  if (ir->kind == PEG_IR_SEQUENCE) ir = ir->parts[0];
+  return ir->kind == PEG_IR_STEP && ir->step->byte == PEG_STEP_PEEK;
+}
+
+// Whether the round is !PEEK ~ ANY, which is how a grammar reads up to a closing delimiter.
+static bool awaits_peek(const peg_ir *round) {
+  return round->kind == PEG_IR_SEQUENCE && round->count == 2 &&
+         round->parts[0]->kind == PEG_IR_NOT && starts_with_peek(round->parts[0]->parts[0]) &&
+         is_any_character(round->parts[1]);
+}
+
+// e* as leap (e leap)*, where a leap does the work of any number of rounds.
+static const peg_ir *leaping(peg_unit *unit, const peg_ir *leap, const peg_ir *round) {
+  if (round->kind == PEG_IR_FAIL) return leap;
+  peg_ir *loop = peg_ir_wrap(unit, PEG_IR_STAR, both(unit, round, leap));
+  return both(unit, leap, peg_facts_attach(unit, loop));
+}
+
 // With S the bytes that a round just steps over, e* is S* (e S*)*. That makes a vector scan of
 // the most part of loops such as (!"*/" ~ ANY)*. No decoding is needed while S has every
 // continuation byte, since the scan can then only stop where a character starts.
 const peg_ir *peg_simple_star(peg_unit *unit, const peg_ir *round) {
+  static const peg_instruction seek = {.op = PEG_OP_STEP, .byte = PEG_STEP_SEEK};
+  if (awaits_peek(round) && !unit->variant.memoised)
+    return leaping(unit, peg_ir_terminal(unit, (peg_ir){.kind = PEG_IR_STEP, .step = &seek}),
+                   round);
   peg_bytes steps = peg_single_steps(round);
   if (unit->model->encoding == PEG_UTF8 && !peg_bytes_within(PEG_CONTINUATION_BYTES, steps))
     steps = peg_bytes_minus(steps, PEG_HIGH_BYTES);
   const peg_ir *span = peg_ir_bytes(unit, PEG_IR_SPAN, steps);
-  const peg_ir *rest = other_rounds(unit, round, steps);
-  if (rest->kind == PEG_IR_FAIL) return span;
-  peg_ir *loop = peg_ir_wrap(unit, PEG_IR_STAR, both(unit, rest, span));
-  return both(unit, span, peg_facts_attach(unit, loop));
+  return leaping(unit, span, other_rounds(unit, round, steps));
 }
 
 static const peg_ir *unrolled(peg_unit *unit, const peg_ir *round, uint32_t rounds, bool at_most) {
@@ -114,11 +139,6 @@ static const peg_ir *unrolled(peg_unit *unit, const peg_ir *round, uint32_t roun
     if (at_most) ir = peg_simple_choice(unit, (const peg_ir *[]){ir, unit->empty}, 2);
   }
   return ir;
-}
-
-static bool is_any_character(const peg_ir *ir) {
-  if (ir->kind == PEG_IR_BYTE) return peg_bytes_within(PEG_ALL_BYTES, *ir->bytes);
-  return ir->kind == PEG_IR_CHAR && peg_charset_covers(ir->chars, 0, PEG_ILL_FORMED);
 }
 
 const peg_ir *peg_simple_operator(peg_unit *unit, const peg_ir *model, const peg_ir *part) {

@@ -2,6 +2,7 @@
 // one is all that backtracking has to restore.
 #include "base/map.h"
 #include "run/memo.h"
+#include "text/utf8.h"
 
 typedef struct {
   const char *text;
@@ -62,19 +63,38 @@ PEG_STEP(drop) {
   return peg_matcher_charge(matcher, 1);
 }
 
+PEG_STEP(peek) {
+  peg_stack_touch(matcher, peg_stack_depth(matcher, matcher->stack_top));
+  if (!matcher->stack_top) return PEG_FAILED;
+  const entry *top = entry_at(matcher, matcher->stack_top);
+  const char *here = (const char *)matcher->subject + matcher->position;
+  if (top->length == 0) return PEG_PASSED;
+  if (top->length > matcher->length - matcher->position || *here != *top->text) return PEG_FAILED;
+  peg_outcome outcome = peg_matcher_charge(matcher, 1 + top->length / 16);
+  if (outcome != PEG_PASSED) return outcome;
+  if (memcmp(here, top->text, top->length) != 0) return PEG_FAILED;
+  matcher->position += top->length;
+  return PEG_PASSED;
+}
+
+// An entry that starts with a stray continuation byte might be found inside a character.
+PEG_STEP(seek) {
+  if (!matcher->stack_top) return PEG_PASSED;
+  const entry *top = entry_at(matcher, matcher->stack_top);
+  if (top->length == 0 || peg_utf8_continues((uint8_t)*top->text)) return PEG_PASSED;
+  const uint8_t *here = matcher->subject + matcher->position;
+  const uint8_t *found = memchr(here, *top->text, matcher->length - matcher->position);
+  matcher->position = found ? (uint32_t)(found - matcher->subject) : matcher->length;
+  return PEG_PASSED;
+}
+
 // Entries by their place from the bottom: `from` up to, but without, `to`.
 typedef struct {
   int64_t from, to;
 } slice;
 
-static bool takes_top(const peg_expr *expr) {
-  return expr->kind == PEG_EXPR_PEEK || expr->kind == PEG_EXPR_POP;
-}
-
 static bool find_slice(const peg_expr *expr, int64_t depth, slice *s) {
-  if (takes_top(expr))
-    *s = (slice){depth - 1, depth};
-  else if (expr->kind != PEG_EXPR_PEEK_SLICE)
+  if (expr->kind != PEG_EXPR_PEEK_SLICE)
     *s = (slice){0, depth};
   else
     *s = (slice){expr->slice.from < 0 ? depth + expr->slice.from : expr->slice.from,
@@ -104,9 +124,9 @@ static bool text_is_here(const peg_matcher *matcher, slice s, uint64_t length, b
   return true;
 }
 
-PEG_STEP(peek) {
+PEG_STEP(peek_slice) {
   int64_t depth = peg_stack_depth(matcher, matcher->stack_top);
-  peg_stack_touch(matcher, takes_top(step->expr) ? (uint32_t)depth : 0);
+  peg_stack_touch(matcher, 0);
   slice s;
   if (!find_slice(step->expr, depth, &s)) return PEG_FAILED;
   uint64_t length = 0;

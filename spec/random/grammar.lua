@@ -155,6 +155,14 @@ function makers.scan(g, depth, solid)
   return repeated(body, solid)
 end
 
+function makers.delimited(g, depth)
+  local closing = { kind = "peek" }
+  if chance(0.3) then closing = operator("sequence", { closing, makers.literal(g) }) end
+  local round = operator("sequence", { operator("not_ahead", { closing }), makers.any() })
+  local opening = { kind = "push", expression(g, math.min(depth, 1), chance(0.9)) }
+  return operator("sequence", { opening, repeated(round), { kind = pick({ "pop", "peek" }) } })
+end
+
 function makers.keywords(g)
   return alternatives(g, math.random(3, 10), function() return makers.literal(g) end)
 end
@@ -244,7 +252,7 @@ return function(notation)
     recursion = pick({ 0, 0.1, 0.5 }),
     leaves = words(LEAVES .. (uses_stack and "stack stack stack" or "")),
     operators = words(
-      OPERATORS .. OWN_OPERATORS[notation] .. (uses_stack and "push push push" or "")
+      OPERATORS .. OWN_OPERATORS[notation] .. (uses_stack and "push push push delimited" or "")
     ),
   }
   for i = 1, g.callable do
