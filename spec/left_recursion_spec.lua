@@ -80,6 +80,11 @@ for _, engine in ipairs(support.engines) do
       end
     end)
 
+    it(
+      "places an error at a lookahead that fails for want of a seed",
+      function() assert.equal(2, select(2, compile("S <- 'a' A   A <- &A"):match "ab").position) end
+    )
+
     it("names the rule of the round in an error", function()
       local g = compile "E <- S / N   S <- E '+' ('(' N ')' / '?')   N <- [0-9]"
       assert.equal([[expected '(' or '?' in S, found "!"]], select(2, g:parse "1+?+!").message)

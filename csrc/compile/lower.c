@@ -395,6 +395,9 @@ static const peg_ir *lower_lookahead(lowering *l, const peg_expr *expr, context 
   const peg_ir *ir = lower(l, expr->parts[0], without_nodes(c));
   if (expr->kind == PEG_EXPR_AND) {
     ir = peg_ir_wrap(l->unit, PEG_IR_AND, ir);
+    // What failed inside has noted a place at least as far, unless that was a missing seed.
+    if (l->recursion->any && l->unit->variant.build == PEG_BUILD_FAILURE)
+      ir = noting_failure(l, ir, PEG_NOTE_MISS, PEG_NONE);
   } else {
     ir = peg_ir_wrap(l->unit, PEG_IR_NOT, in_scope(l, PEG_SCOPE_NEGATION, ir));
     ir = expected(l, expr, ir);

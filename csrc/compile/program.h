@@ -114,7 +114,7 @@ typedef enum {
   PEG_NOTE_RESUME,  // it goes on from a seed, having started earlier
   PEG_NOTE_SUCCEED, // it ends with success
   PEG_NOTE_FAIL,    // it ends with failure
-  PEG_NOTE_MISS,    // the terminal or lookahead with the id `subject` has failed
+  PEG_NOTE_MISS,    // the terminal or lookahead with the id `subject`, or PEG_NONE, has failed
 } peg_note_kind;
 
 // A scope is a rule, or one of these.

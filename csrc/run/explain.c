@@ -113,6 +113,7 @@ static peg_outcome miss(peg_matcher *matcher, uint32_t expr) {
   const scope *s = innermost(matcher);
   if (s->tier == IGNORED || matcher->position < q->farthest) return PEG_PASSED;
   reach(matcher, q, matcher->position);
+  if (expr == PEG_NONE) return PEG_PASSED;
   const peg_model *model = &q->grammar->model;
   uint32_t token = token_here(matcher, s);
   size_t item = token == PEG_NONE ? expr : (size_t)model->expr_count + token;
