@@ -132,6 +132,16 @@ describe("g.warnings", function()
     })
   end)
 
+  it("finds recursion with no way out, at its cause", function()
+    assert_warns({
+      { "E <- E '+' N  N <- [0-9]", "E '+' N can never match" },
+      { "L <- 'x' ',' L", "does not lead back to L" },
+      { "S <- A 'x'  A <- '(' B ')' / B+  B <- '[' A", "does not lead back to A" },
+      { "E <- '(' E ')' / T  T <- T 'x'", "does not lead back to T" },
+    })
+    assert_quiet({ "L <- 'x' (',' L)?", "L <- '(' L* ')'", "A <- 'a' !A", "A <- 'a' A / ''" })
+  end)
+
   it("finds recursion on both sides", function()
     assert_warns({
       { "E <- E '-' E / [0-9]", "E '-' E is both left- and right-recursive" },

@@ -8,28 +8,37 @@ local CALL_COST = 1 / 64 -- so that the cheapest way through a recursive rule en
 
 local FREE = { optional = true, ahead = true, unless = true }
 
+---@param terminal peg.Expression
+---@return number
+local function length_of(terminal)
+  local kind, set = terminal.kind, terminal.set
+  if kind == "literal" then return #terminal.text end
+  if set then return #set == 0 and math.huge or 1 end
+  if kind == "fail" or kind == "prose" or kind == "choice" then return math.huge end
+  return kind == "any" and 1 or 0
+end
+
 ---@param costs peg.Costs
 ---@param e peg.Expression
+---@param weigh fun(terminal: peg.Expression): number
 ---@return number
-local function estimate(costs, e)
+local function estimate(costs, e, weigh)
   local sum, least = 0.0, math.huge
   for _, part in ipairs(e) do
-    local cost = estimate(costs, part)
+    local cost = estimate(costs, part, weigh)
     sum, least = sum + cost, math.min(least, cost)
   end
   local cost = sum
   if e.rule then
     cost = (costs[e.rule.body] or math.huge) + CALL_COST
-  elseif e.kind == "choice" or e.kind == "longest" or e.kind == "fail" or e.kind == "prose" then
+  elseif #e == 0 then
+    cost = weigh(e)
+  elseif e.kind == "choice" or e.kind == "longest" then
     cost = least
   elseif FREE[e.kind] or e.min == 0 then
     cost = 0
   elseif e.min then
     cost = sum * e.min
-  elseif e.kind == "literal" then
-    cost = #e.text
-  elseif e.set or e.kind == "any" then
-    cost = e.set and #e.set == 0 and math.huge or 1
   end
   costs[e] = cost
   return cost
@@ -37,8 +46,10 @@ end
 
 ---Estimates the rules, callees first, and again whenever a callee turns out cheaper.
 ---@param grammar peg.Model
+---@param weigh (fun(terminal: peg.Expression): number)? by default, a terminal's length
 ---@return peg.Costs
-return function(grammar)
+return function(grammar, weigh)
+  weigh = weigh or length_of
   local queue, costs, callers, queued = model.sort(grammar.rules, model.callees), {}, {}, {}
   for _, rule in ipairs(queue) do
     callers[rule], queued[rule] = {}, true
@@ -51,7 +62,8 @@ return function(grammar)
   for _, rule in ipairs(queue) do
     queued[rule] = false
     local before = costs[rule.body] or math.huge
-    for _, caller in ipairs(estimate(costs, rule.body) < before and callers[rule] or {}) do
+    local is_cheaper = estimate(costs, rule.body, weigh) < before
+    for _, caller in ipairs(is_cheaper and callers[rule] or {}) do
       if not queued[caller] then
         queue[#queue + 1], queued[caller] = caller, true
       end

@@ -2,6 +2,7 @@
 local analyse = require "peg.explore.facts"
 local charset = require "peg.explore.charset"
 local display = require "peg.explore.display"
+local find_endless = require "peg.explore.endless"
 local infix = require "peg.explore.infix"
 local model = require "peg.explore.model"
 local prefixes = require "peg.explore.prefixes"
@@ -33,6 +34,8 @@ local SKIPPED = "$it can never match, because the ~ before it has already skippe
   .. " remove it, or write $rule = ${ ... } or @{ ... } to turn the skipping off"
 local RECURSIVE = "$it is both left- and right-recursive, so it nests to the right; to nest to the"
   .. " left, write the rule for an operand in place of the last $rule"
+local ENDLESS = "$it can never match, because every way through it recurs without end; add an"
+  .. " alternative that does not lead back to $rule"
 local REVERSED_RANGE = "the range $it is reversed, so it never matches; write $mended"
 local REVERSED_COUNT = "the count {$min,$max} is reversed, so it means {$max}; write {$max,$min}"
 
@@ -352,12 +355,17 @@ return function(grammar)
     shown = {},
     found = {},
   }
+  local endless = find_endless(grammar)
   for _, rule in ipairs(grammar.rules) do
     -- What goes wrong in one use of a rule with parameters may be right for the others.
     if rule.origin == "written" or rule.origin == "expression" then
       self.rule = rule
       model.walk(rule.body, function(e) check_expression(self, e) end)
-      if self.cycles[rule] then check_recursion(self) end
+      if endless[rule] then
+        warn(self, rule.body, ENDLESS, { rule = rule.name })
+      elseif self.cycles[rule] then
+        check_recursion(self)
+      end
     end
   end
   return self.found
