@@ -165,6 +165,11 @@ describe("pest's notation", function()
       local source = [[s = { PUSH("") ~ PEEK* ~ "a" }]]
       takes(source, { a = "a" })
     end)
+
+    it("drops an empty first round where whitespace is skipped too", function()
+      local g = peg.compile [[s = { PUSH("") ~ x* } x = { "a" | PEEK } WHITESPACE = _{ " " }]]
+      assert.same({ 0, 1 }, { #g:match "b", #g:match "ab" })
+    end)
   end)
 
   describe("implicit whitespace", function()

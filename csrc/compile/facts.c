@@ -132,6 +132,7 @@ static peg_facts of_operator(const peg_unit *unit, const peg_ir *ir) {
   switch (ir->kind) {
   case PEG_IR_STAR: return of_rounds(facts);
   case PEG_IR_COUNT: return of_count(facts, ir->at_most);
+  case PEG_IR_ROUND: facts.sure = peg_bytes_minus(facts.sure, facts.pass); break;
   case PEG_IR_AND:
     facts.first = PEG_NO_BYTES;
     facts.pass = viable;

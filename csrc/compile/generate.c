@@ -378,6 +378,7 @@ static void generate(generator *g, const peg_ir *ir, peg_exit fail) {
   case PEG_IR_CHOICE: generate_choice(g, ir, fail); break;
   case PEG_IR_LONGEST: generate_longest(g, ir, fail); break;
   case PEG_IR_STAR: generate_star(g, ir, fail); break;
+  case PEG_IR_ROUND: generate_round(g, ir->parts[0], peg_exit_label(e, fail)); break;
   case PEG_IR_COUNT: generate_count(g, ir, fail); break;
   case PEG_IR_AND: generate_and(g, ir->parts[0], fail); break;
   case PEG_IR_NOT: generate_not(g, ir->parts[0], fail); break;

@@ -23,6 +23,7 @@ typedef enum {
   PEG_IR_CHOICE,
   PEG_IR_LONGEST,
   PEG_IR_STAR,
+  PEG_IR_ROUND, // one round of a loop, which fails if it does not advance
   PEG_IR_COUNT, // `number` rounds, or up to that many if `at_most`
   PEG_IR_AND,
   PEG_IR_NOT,

@@ -360,6 +360,7 @@ static const peg_ir *later_round(lowering *l, const repetition *r) {
 static const peg_ir *any_rounds(lowering *l, const repetition *r) {
   if (!skips(l, r->context)) return star(l, round_of(l, r));
   const peg_ir *first = round_of(l, r);
+  if (l->recursion->empty[r->operand->id]) first = peg_ir_wrap(l->unit, PEG_IR_ROUND, first);
   return or_else(l, then(l, first, star(l, later_round(l, r))), l->unit->empty);
 }
 

@@ -7,7 +7,6 @@
 typedef struct {
   peg_arena *arena;
   const peg_model *model;
-  const bool *empty;
   bool skips_recur;
   peg_edges *calls;  // of the rule being looked at
   uint32_t *visitor; // for each rule, the last one whose survey came to it, plus one
@@ -31,7 +30,7 @@ static void add_skip(finder *f) {
 // How many of an expression's parts may be tried where it starts.
 static uint32_t leading_parts(const finder *f, const peg_expr *expr) {
   for (uint32_t i = 0; expr->kind == PEG_EXPR_SEQUENCE && i < expr->count; i++)
-    if (!f->empty[expr->parts[i]->id]) return i + 1;
+    if (!f->result.empty[expr->parts[i]->id]) return i + 1;
   return expr->count;
 }
 
@@ -40,7 +39,7 @@ static void add_left_calls(finder *f, const peg_expr *expr) {
   uint32_t leading = leading_parts(f, expr);
   if (expr->kind == PEG_EXPR_SEQUENCE && leading > 1) add_skip(f);
   // A count pads with optional rounds, and skips even after one that matched nothing.
-  if (expr->kind == PEG_EXPR_REPEAT && f->empty[expr->id]) add_skip(f);
+  if (expr->kind == PEG_EXPR_REPEAT && f->result.empty[expr->id]) add_skip(f);
   for (uint32_t i = 0; i < leading; i++) add_left_calls(f, expr->parts[i]);
 }
 
@@ -74,7 +73,7 @@ static fitness survey_call(survey *s, uint32_t callee, uint32_t depth) {
   if (callee == s->rule) return ROUNDS_IF_FOLLOWED;
   // Seeds are kept by mode. After an empty seed, an error would name the callee as a token.
   if (f->model->rules[callee].mode != PEG_MODE_INHERIT) return UNFIT;
-  if (f->empty[f->model->rules[s->rule].body->id] || f->visitor[callee] == s->rule + 1)
+  if (f->result.empty[f->model->rules[s->rule].body->id] || f->visitor[callee] == s->rule + 1)
     return UNFIT;
   f->visitor[callee] = s->rule + 1;
   return survey_ways(s, f->model->rules[callee].body, depth);
@@ -85,7 +84,7 @@ static fitness survey_sequence(survey *s, const peg_expr *expr, uint32_t depth) 
   if (s->has_seed) return UNFIT;
   for (uint32_t i = 1; fit != UNFIT && i < expr->count; i++) {
     if (s->finder->result.recurs[expr->parts[i]->id]) return UNFIT;
-    if (!s->finder->empty[expr->parts[i]->id]) fit = ROUNDS;
+    if (!s->finder->result.empty[expr->parts[i]->id]) fit = ROUNDS;
   }
   return fit;
 }
@@ -145,14 +144,12 @@ uint32_t peg_first_recurring(const peg_recursion *recursion, const peg_expr *cho
 
 peg_recursion peg_find_recursion(peg_arena *arena, peg_arena *scratch, const peg_model *model) {
   uint32_t count = model->rule_count;
-  finder f = {scratch,
-              model,
-              peg_find_empty(scratch, model, true),
-              skips_can_recur(model),
-              .visitor = PEG_NEW(scratch, uint32_t, count),
+  const bool *empty = peg_find_empty(scratch, model, true);
+  finder f = {scratch, model, skips_can_recur(model), .visitor = PEG_NEW(scratch, uint32_t, count),
               .result = {false, PEG_NEW(arena, uint32_t, count),
                          PEG_NEW(arena, bool, model->expr_count),
-                         PEG_NEW(arena, peg_loop_form, count)}};
+                         PEG_NEW(arena, peg_loop_form, count),
+                         peg_arena_copy(arena, empty, model->expr_count, sizeof *empty)}};
   peg_edges *graph = PEG_NEW(scratch, peg_edges, count);
   for (uint32_t i = 0; i < count; i++) {
     f.calls = &graph[i];

@@ -20,6 +20,7 @@ typedef struct {
   // For each expression, whether it may call into its rule's cycle where that rule started.
   bool *recurs;
   peg_loop_form *loop; // for each rule
+  const bool *empty;   // for each expression, whether it may consume nothing, as PEEK may
 } peg_recursion;
 
 peg_recursion peg_find_recursion(peg_arena *arena, peg_arena *scratch, const peg_model *model);
