@@ -198,8 +198,10 @@ static bool apply_marks(peg_matcher *matcher, size_t first) {
   uint32_t count = (uint32_t)matcher->nodes.count;
   rebuilding r = {matcher, nodes_of(&matcher->nodes), count};
   matcher->spare.count = matcher->path.count = 0;
-  for (uint32_t index = count; index > first; index--)
+  for (uint32_t index = count; index > first; index--) {
     if (!rebuild(&r, index - 1)) return false;
+    if ((index - first) % PEG_TANK == 0 && !peg_matcher_poll(matcher)) return false;
+  }
   memmove(r.nodes + first, r.nodes + r.front, (count - r.front) * sizeof(peg_node));
   matcher->nodes.count = first + (count - r.front);
   return true;
