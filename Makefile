@@ -26,12 +26,12 @@ SHARED := -shared
 LINKAGE := -fno-plt
 endif
 
-SOURCES := $(wildcard csrc/*.c csrc/*/*.c)
+SOURCES := $(wildcard csrc/*/*.c csrc/*/*/*.c)
 OBJECTS := $(SOURCES:csrc/%.c=$(BUILD)/obj/%.o)
 CORE_OBJECTS := $(filter-out $(BUILD)/obj/binding/%,$(OBJECTS))
 MODULE := $(BUILD)/peg/core.so
 SPEC_MODULES := $(patsubst %.c,$(BUILD)/%.so,$(wildcard spec/support/*.c))
-C_FILES := $(wildcard csrc/*.[ch] csrc/*/*.[ch] spec/*/*.[ch])
+C_FILES := $(wildcard csrc/*.[ch] csrc/*/*.[ch] csrc/*/*/*.[ch] spec/*/*.[ch])
 ROCKSPEC := $(wildcard rockspec/*.rockspec)
 LUA_FOLDERS := $(wildcard lua spec examples scripts)
 

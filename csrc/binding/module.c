@@ -1,8 +1,8 @@
 // Builds peg.core, the private module that lua/peg/init.lua wraps.
 #include <string.h>
 
-#include "binding/array.h"
-#include "binding/value.h"
+#include "binding/array/array.h"
+#include "binding/base/value.h"
 
 #if defined(_WIN32)
 #define PEG_EXPORT __declspec(dllexport)

@@ -2,8 +2,8 @@
 #ifndef PEG_COMPILE_COMPILE_H
 #define PEG_COMPILE_COMPILE_H
 
+#include "analysis/recursion.h"
 #include "compile/program.h"
-#include "grammar/recursion.h"
 
 // The first three are the values of peg_output.
 typedef enum {

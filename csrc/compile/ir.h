@@ -5,9 +5,9 @@
 #ifndef PEG_COMPILE_IR_H
 #define PEG_COMPILE_IR_H
 
+#include "analysis/graph.h"
 #include "compile/byteset.h"
 #include "compile/compile.h"
-#include "grammar/graph.h"
 
 typedef enum {
   PEG_IR_EMPTY,

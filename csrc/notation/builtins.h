@@ -2,7 +2,7 @@
 #ifndef PEG_NOTATION_BUILTINS_H
 #define PEG_NOTATION_BUILTINS_H
 
-#include "grammar/builder.h"
+#include "model/builder.h"
 
 // Whether the name is one of them in the model's notation.
 bool peg_is_builtin(peg_builder *b, peg_string name);

@@ -1,7 +1,7 @@
 // Reads crlf/PEG, in which a grammar is data: JSON text, or a tree of values.
 #include <stdlib.h>
 
-#include "grammar/emptiness.h"
+#include "analysis/nullable.h"
 #include "notation/json.h"
 #include "notation/notation.h"
 #include "text/charset.h"

@@ -1,6 +1,6 @@
 // Reads Ford's notation. Each function starts at a token; those for whole expressions also
 // consume the blanks after them.
-#include "grammar/check.h"
+#include "analysis/check.h"
 #include "notation/builtins.h"
 #include "notation/notation.h"
 #include "notation/term.h"

@@ -2,7 +2,7 @@
 #ifndef PEG_NOTATION_NOTATION_H
 #define PEG_NOTATION_NOTATION_H
 
-#include "grammar/builder.h"
+#include "model/builder.h"
 
 // Each reads all of the model's sources in order, and leaves every call bound to its rule. Texts
 // are well-formed UTF-8, perhaps after a BOM, and a zero byte follows them. The source

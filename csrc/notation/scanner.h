@@ -4,7 +4,7 @@
 #ifndef PEG_NOTATION_SCANNER_H
 #define PEG_NOTATION_SCANNER_H
 
-#include "grammar/builder.h"
+#include "model/builder.h"
 
 typedef struct {
   peg_builder *builder;

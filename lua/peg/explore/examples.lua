@@ -5,7 +5,7 @@ local arguments = require "peg.arguments"
 local core = require "peg.core"
 local display = require "peg.explore.display"
 local model = require "peg.explore.model"
-local new_author = require "peg.explore.author"
+local new_author = require "peg.explore.generate"
 
 local DEFAULT_COUNT, DEFAULT_SEED = 10, 1
 

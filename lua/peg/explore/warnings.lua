@@ -1,7 +1,7 @@
 -- A grammar's warnings: the slips in it and what its reader remarked on, each with its place.
 local core = require "peg.core"
 local display = require "peg.explore.display"
-local find_slips = require "peg.explore.slips"
+local find_slips = require "peg.explore.lint"
 local model = require "peg.explore.model"
 
 ---@class peg.Warning

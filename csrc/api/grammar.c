@@ -1,0 +1,221 @@
+// Grammars: reading one from its sources, looking into it, and freeing it.
+#include "api/grammar.h"
+
+#include <stdio.h>
+
+#include "array/alphabet.h"
+#include "cfg/cfg.h"
+#include "engine/cache.h"
+#include "notation/notation.h"
+
+#define ABNF_HINT "this looks like ABNF: pass notation = \"abnf\""
+
+// A grammar on its way: the sources of `base`, if there is one, and then `source`.
+typedef struct {
+  const peg_grammar *base;
+  peg_source source;
+  bool derived;
+  const peg_options *options;
+  peg_grammar *grammar;
+  peg_arena scratch;
+} reading;
+
+// ---- Copies of the arguments -------------------------------------------------------------------
+
+static const peg_value *copy_values(peg_arena *arena, const peg_value *values, size_t count,
+                                    peg_place place, uint32_t depth) {
+  if (depth > PEG_MAX_NESTING && count > 0)
+    peg_raise(arena->trap, PEG_BAD_GRAMMAR, place,
+              "the grammar is nested too deeply (the limit is %u levels)", PEG_MAX_NESTING);
+  peg_value *copies = peg_arena_copy(arena, values, count, sizeof *values);
+  for (peg_value *copy = copies; copy < copies + count; copy++) {
+    if (copy->kind == PEG_VALUE_STRING) copy->string = peg_arena_string(arena, copy->string);
+    if (copy->kind == PEG_VALUE_ARRAY || copy->kind == PEG_VALUE_OBJECT)
+      copy->items = copy_values(arena, copy->items, copy->count, place, depth + 1);
+    if (copy->kind == PEG_VALUE_OBJECT)
+      copy->keys = copy_values(arena, copy->keys, copy->count, place, depth + 1);
+  }
+  return copies;
+}
+
+static void check_text(peg_trap *trap, peg_string text, uint32_t source) {
+  if (text.length > PEG_MAX_SOURCE)
+    peg_raise(trap, PEG_BAD_GRAMMAR, (peg_place){source, PEG_NONE},
+              "the grammar's text is too long (the limit is %u MiB)", PEG_MAX_SOURCE >> 20);
+  size_t offset = peg_utf8_check(text.bytes, text.length);
+  if (offset < text.length)
+    peg_raise(trap, PEG_BAD_ENCODING, (peg_place){source, (uint32_t)offset},
+              "the grammar is not valid UTF-8 (byte 0x%02X); save it as UTF-8, or use an escape",
+              (unsigned char)text.bytes[offset]);
+}
+
+static peg_source copy_source(peg_arena *arena, peg_source source, uint32_t index) {
+  if (source.tree) {
+    const peg_value *tree = copy_values(arena, source.tree, 1, (peg_place){index, PEG_NONE}, 0);
+    return (peg_source){PEG_STRING(""), tree};
+  }
+  check_text(arena->trap, source.text, index);
+  return (peg_source){peg_arena_string(arena, source.text), NULL};
+}
+
+static void copy_sources(const reading *r) {
+  peg_arena *arena = &r->grammar->arena;
+  uint32_t last = r->base ? r->base->model.source_count : 0;
+  peg_source *sources = PEG_NEW(arena, peg_source, last + 1);
+  for (uint32_t i = 0; i < last; i++) sources[i] = copy_source(arena, r->base->model.sources[i], i);
+  sources[last] = copy_source(arena, r->source, last);
+  r->grammar->model.sources = sources;
+  r->grammar->model.source_count = last + 1;
+}
+
+static peg_options copy_options(peg_arena *arena, peg_options options) {
+  if (options.start.bytes) options.start = peg_arena_string(arena, options.start);
+  if (!options.keep) return options;
+  peg_string *keep = PEG_NEW(arena, peg_string, options.keep_count);
+  for (size_t i = 0; i < options.keep_count; i++)
+    keep[i] = peg_arena_string(arena, options.keep[i]);
+  options.keep = keep;
+  return options;
+}
+
+// ---- Reading -----------------------------------------------------------------------------------
+
+static void read_notation(peg_builder *b) {
+  static void (*const readers[])(peg_builder *) = {
+      [PEG_NOTATION_PEST] = peg_read_pest,     [PEG_NOTATION_FORD] = peg_read_ford,
+      [PEG_NOTATION_PEGGED] = peg_read_pegged, [PEG_NOTATION_CRLF] = peg_read_crlf,
+      [PEG_NOTATION_ABNF] = peg_read_abnf,
+  };
+  peg_model *model = b->model;
+  if (model->notation == PEG_NOTATION_DETECT) model->notation = peg_detect_notation(b);
+  for (uint32_t i = 0; i < model->source_count; i++)
+    if (model->sources[i].tree && model->notation != PEG_NOTATION_CRLF)
+      PEG_REJECT(b, ((peg_place){i, PEG_NONE}), "a table is a grammar only in the crlf notation");
+  readers[model->notation](b);
+}
+
+// Some ABNF is also a grammar in Ford's notation, with another meaning.
+static void doubt_detection(peg_builder *b) {
+  const peg_model *model = b->model;
+  if (b->options->notation != PEG_NOTATION_DETECT || model->notation != PEG_NOTATION_FORD ||
+      model->rule_count == 0 || peg_resemblance_to_abnf(model->sources[0].text) != PEG_VERY_LIKE)
+    return;
+  b->current_rule = 0;
+  peg_build_remark(b, model->rules[0].place,
+                   PEG_STRING("the grammar was read in Ford's notation, but " ABNF_HINT));
+}
+
+static void read_grammar(void *data) {
+  reading *r = data;
+  peg_grammar *grammar = r->grammar;
+  peg_model *model = &grammar->model;
+  grammar->options = copy_options(&grammar->arena, *r->options);
+  model->notation = grammar->options.notation;
+  model->encoding = grammar->options.encoding;
+  model->start = model->whitespace = model->comment = PEG_NONE;
+  copy_sources(r);
+  peg_builder builder = {.arena = &grammar->arena,
+                         .scratch = &r->scratch,
+                         .model = model,
+                         .options = &grammar->options,
+                         .derived = r->derived ? model->source_count - 1 : PEG_NONE,
+                         .current_rule = PEG_NONE};
+  read_notation(&builder);
+  doubt_detection(&builder);
+  peg_builder_finish(&builder, &grammar->rule_names);
+}
+
+static bool is_path_of_grammar(peg_string text) {
+  static const char *const endings[] = {".peg", ".pest", ".pegged", ".json", ".abnf"};
+  const char *ending = strrchr(text.bytes, '.');
+  if (!ending || strpbrk(text.bytes, " \n'\"")) return false;
+  for (size_t i = 0; i < PEG_COUNT_OF(endings); i++)
+    if (strcmp(ending, endings[i]) == 0) return true;
+  return false;
+}
+
+// What a text that was refused may be instead of a grammar in that notation, or NULL.
+static const char *hint_about(const peg_model *model) {
+  peg_string text = model->sources[0].text;
+  if (is_path_of_grammar(text)) return "this looks like a path: peg.load reads a file";
+  if (model->notation == PEG_NOTATION_ABNF) return NULL;
+  return peg_resemblance_to_abnf(text) == PEG_UNLIKE ? NULL : ABNF_HINT;
+}
+
+static void add_hint(const peg_model *model, peg_error *error) {
+  if (error->status != PEG_BAD_GRAMMAR || error->place.offset == PEG_NONE ||
+      model->source_count != 1)
+    return;
+  const char *hint = hint_about(model);
+  size_t length = strlen(error->message), room = sizeof error->message - length;
+  if (hint && strlen(hint) + sizeof " ()" <= room)
+    snprintf(error->message + length, room, " (%s)", hint);
+}
+
+static peg_grammar *make_grammar(const peg_allocator *allocator, reading r, peg_error *error) {
+  peg_grammar *grammar = allocator->resize(allocator->context, NULL, 0, sizeof *grammar);
+  if (!grammar) {
+    *error = (peg_error){PEG_OUT_OF_MEMORY, PEG_NOWHERE, "not enough memory"};
+    return NULL;
+  }
+  *grammar = (peg_grammar){.allocator = *allocator};
+  grammar->arena = r.scratch =
+      (peg_arena){.allocator = &grammar->allocator, .trap = &grammar->trap};
+  r.grammar = grammar;
+  bool read = peg_try(&grammar->trap, error, read_grammar, &r);
+  peg_arena_free(&r.scratch);
+  if (read) return grammar;
+  add_hint(&grammar->model, error);
+  peg_grammar_free(grammar);
+  return NULL;
+}
+
+peg_grammar *peg_grammar_new(const peg_allocator *allocator, peg_source source,
+                             const peg_options *options, peg_error *error) {
+  return make_grammar(allocator, (reading){.source = source, .options = options}, error);
+}
+
+peg_grammar *peg_grammar_extend(const peg_grammar *base, peg_source source, peg_error *error) {
+  reading r = {.base = base, .source = source, .options = &base->options};
+  return make_grammar(&base->allocator, r, error);
+}
+
+peg_grammar *peg_grammar_derive(const peg_grammar *base, peg_string expression, peg_error *error) {
+  reading r = {.base = base, .source.text = expression, .derived = true, .options = &base->options};
+  return make_grammar(&base->allocator, r, error);
+}
+
+void peg_grammar_free(peg_grammar *grammar) {
+  if (!grammar) return;
+  peg_cache_free(grammar->cache);
+  peg_general_free(grammar->general);
+  peg_arrays_free(grammar->arrays);
+  peg_arena_free(&grammar->arena);
+  grammar->allocator.resize(grammar->allocator.context, grammar, sizeof *grammar, 0);
+}
+
+// ---- Queries -----------------------------------------------------------------------------------
+
+const peg_model *peg_grammar_model(const peg_grammar *grammar) {
+  return &grammar->model;
+}
+
+const peg_options *peg_grammar_options(const peg_grammar *grammar) {
+  return &grammar->options;
+}
+
+size_t peg_grammar_size(const peg_grammar *grammar) {
+  return sizeof *grammar + grammar->arena.size + peg_cache_size(grammar->cache) +
+         peg_general_size(grammar->general) + peg_arrays_size(grammar->arrays);
+}
+
+uint32_t peg_grammar_find_rule(const peg_grammar *grammar, peg_string name) {
+  peg_name_buffer buffer;
+  return peg_map_get(&grammar->rule_names, peg_name_key(&grammar->model, name, &buffer));
+}
+
+peg_string peg_grammar_suggest(const peg_grammar *grammar, peg_string name) {
+  peg_nearest nearest = {.slip = name};
+  peg_nearest_offer_all(&nearest, &grammar->model);
+  return nearest.best;
+}

@@ -1,0 +1,223 @@
+// Makes the twin of a grammar: the same rules, over the codes that stand for elements.
+#include "api/grammar.h"
+#include "array/alphabet.h"
+#include "text/utf8.h"
+
+typedef struct {
+  peg_arrays *arrays;
+  const peg_model *original;
+  bool probing;
+  PEG_LIST(peg_rule) added; // rules that follow those of the original
+  uint32_t expr_count;
+} copier;
+
+// ---- Expressions -------------------------------------------------------------------------------
+
+// A new expression that starts as `pattern`, with room for its parts.
+static peg_expr *make(copier *c, peg_expr pattern) {
+  peg_expr *expr = peg_arena_copy(&c->arrays->arena, &pattern, 1, sizeof pattern);
+  expr->id = c->expr_count++;
+  expr->parts = PEG_NEW(&c->arrays->arena, peg_expr *, pattern.count);
+  return expr;
+}
+
+static uint32_t add_rule(copier *c, peg_string name, peg_expr *body) {
+  uint32_t index = c->original->rule_count + c->added.count;
+  if (index >= PEG_MAX_RULES) {
+    peg_raise(&c->arrays->trap, PEG_BAD_GRAMMAR, PEG_NOWHERE,
+              "the grammar has too many rules to match an array");
+  }
+  peg_rule rule = {name, body, body->place, PEG_MODE_ATOMIC, PEG_RULE_BUILTIN, index, true, false};
+  PEG_PUSH(&c->arrays->arena, c->added, rule);
+  return index;
+}
+
+static peg_string show(copier *c, const peg_value *value) {
+  char buffer[PEG_SHOWN_SIZE];
+  return peg_arena_string(&c->arrays->arena, peg_value_show(value, buffer));
+}
+
+// Over a string 97 is shown as "a", but in an array that is another value.
+static peg_string show_terminal(copier *c, const peg_expr *terminal) {
+  if (terminal->kind == PEG_EXPR_SET) return terminal->written;
+  peg_string first = show(c, &terminal->value[0]);
+  if (terminal->kind == PEG_EXPR_VALUE) return first;
+  return peg_arena_format(&c->arrays->arena, "%s..%s", first.bytes,
+                          show(c, &terminal->value[1]).bytes);
+}
+
+static peg_expr *copy_set(copier *c, const peg_expr *terminal) {
+  return make(c, (peg_expr){.kind = PEG_EXPR_SET,
+                            .place = terminal->place,
+                            .written = show_terminal(c, terminal),
+                            .set = peg_alphabet_codes(c->arrays, terminal)});
+}
+
+// Codes have no case, so each character becomes a set.
+static peg_expr *copy_folded(copier *c, const peg_expr *literal) {
+  peg_string text = literal->literal.text;
+  peg_encoding encoding = c->original->encoding;
+  peg_expr shown = {
+      .kind = PEG_EXPR_SEQUENCE, .place = literal->place, .written = literal->written};
+  peg_expr *sequence = make(c, shown);
+  sequence->parts = PEG_NEW(&c->arrays->arena, peg_expr *, text.length);
+  for (size_t at = 0; at < text.length;) {
+    peg_char next = peg_char_at(encoding, text.bytes + at, text.length - at);
+    peg_expr cases = shown;
+    cases.kind = PEG_EXPR_SET;
+    cases.set = peg_alphabet_cases(c->arrays, encoding, next.code, literal->literal.fold);
+    sequence->parts[sequence->count++] = copy_set(c, &cases);
+    at += next.length;
+  }
+  if (sequence->count == 1) return sequence->parts[0];
+  if (c->original->whitespace == PEG_NONE && c->original->comment == PEG_NONE) return sequence;
+  // An atomic rule keeps implicit whitespace out from between the characters.
+  shown.kind = PEG_EXPR_CALL;
+  shown.rule = add_rule(c, literal->written, sequence);
+  return make(c, shown);
+}
+
+static peg_expr *copy_literal(copier *c, const peg_expr *literal) {
+  peg_string text = literal->literal.text;
+  if (literal->literal.fold != PEG_FOLD_NONE && text.length > 0) return copy_folded(c, literal);
+  peg_expr *copy = make(c, *literal);
+  copy->literal.text = peg_alphabet_spell(c->arrays, c->original->encoding, text);
+  return copy;
+}
+
+// The probe's first added rule always fails, so this matches as the terminal does.
+static peg_expr *announce(copier *c, peg_expr *terminal) {
+  if (!c->probing) return terminal;
+  peg_expr both = {.kind = PEG_EXPR_CHOICE, .written = terminal->written, .count = 2};
+  peg_expr *choice = make(c, both);
+  choice->parts[0] = make(c, (peg_expr){.kind = PEG_EXPR_CALL, .rule = c->original->rule_count});
+  choice->parts[1] = terminal;
+  return choice;
+}
+
+static peg_expr *copy_expr(copier *c, const peg_expr *expr) {
+  switch (expr->kind) {
+  case PEG_EXPR_ANY:
+  case PEG_EXPR_END: return announce(c, make(c, *expr));
+  case PEG_EXPR_LITERAL:
+  case PEG_EXPR_PUSH_LITERAL: return announce(c, copy_literal(c, expr));
+  case PEG_EXPR_SET:
+  case PEG_EXPR_VALUE:
+  case PEG_EXPR_INTERVAL: return announce(c, copy_set(c, expr));
+  default: break;
+  }
+  peg_expr *copy = make(c, *expr);
+  for (uint32_t i = 0; i < expr->count; i++) copy->parts[i] = copy_expr(c, expr->parts[i]);
+  return copy;
+}
+
+// ---- Grammars ----------------------------------------------------------------------------------
+
+static peg_model copy_model(copier *c) {
+  peg_arena *arena = &c->arrays->arena;
+  peg_model model = *c->original;
+  if (c->probing) add_rule(c, PEG_STRING("terminal"), make(c, (peg_expr){.kind = PEG_EXPR_FAIL}));
+  peg_expr **bodies = PEG_NEW(arena, peg_expr *, model.rule_count);
+  for (uint32_t i = 0; i < model.rule_count; i++) bodies[i] = copy_expr(c, model.rules[i].body);
+  peg_rule *rules = PEG_NEW(arena, peg_rule, model.rule_count + c->added.count);
+  for (uint32_t i = 0; i < model.rule_count; i++) {
+    rules[i] = model.rules[i];
+    rules[i].body = bodies[i];
+  }
+  for (uint32_t i = 0; i < c->added.count; i++) rules[model.rule_count++] = c->added.items[i];
+  model.rules = rules;
+  model.original = c->original;
+  model.expr_count = c->expr_count;
+  model.encoding = c->arrays->alphabet.width == 1 ? PEG_BYTES : PEG_UTF8;
+  return model;
+}
+
+// The twin borrows from the original and from the arena of `arrays`, and owns only its programs.
+static peg_grammar *make_twin(const peg_grammar *original, bool probing) {
+  peg_arrays *arrays = original->arrays;
+  peg_model model = copy_model(&(copier){arrays, &original->model, .probing = probing});
+  const peg_allocator *allocator = &original->allocator;
+  peg_grammar *twin = allocator->resize(allocator->context, NULL, 0, sizeof *twin);
+  if (!twin) peg_raise(&arrays->trap, PEG_OUT_OF_MEMORY, PEG_NOWHERE, "not enough memory");
+  *twin = (peg_grammar){.allocator = *allocator,
+                        .arena = {.allocator = &twin->allocator, .trap = &twin->trap},
+                        .options = original->options,
+                        .model = model,
+                        .rule_names = original->rule_names};
+  twin->options.encoding = model.encoding;
+  return twin;
+}
+
+static void prepare(void *data) {
+  peg_grammar *grammar = data;
+  peg_arrays *arrays = grammar->arrays;
+  peg_alphabet_partition(arrays, &grammar->model);
+  arrays->alphabet.twin = make_twin(grammar, false);
+  // What is on the stack has no longest length, and a context-free attempt cannot be observed.
+  if (arrays->alphabet.variants == 1 && !grammar->model.context_free) {
+    arrays->probe = make_twin(grammar, true);
+  }
+}
+
+const peg_alphabet *peg_grammar_alphabet(peg_grammar *grammar, peg_error *error) {
+  if (grammar->arrays) return &grammar->arrays->alphabet;
+  const peg_allocator *allocator = &grammar->allocator;
+  peg_arrays *arrays = allocator->resize(allocator->context, NULL, 0, sizeof *arrays);
+  if (!arrays) {
+    *error = (peg_error){PEG_OUT_OF_MEMORY, PEG_NOWHERE, "not enough memory"};
+    return NULL;
+  }
+  *arrays = (peg_arrays){.arena = {.allocator = allocator, .trap = &arrays->trap}};
+  grammar->arrays = arrays;
+  if (peg_try(&arrays->trap, error, prepare, grammar)) return &arrays->alphabet;
+  peg_arrays_free(arrays);
+  grammar->arrays = NULL;
+  return NULL;
+}
+
+void peg_arrays_free(peg_arrays *arrays) {
+  if (!arrays) return;
+  const peg_allocator *allocator = arrays->arena.allocator;
+  if (arrays->alphabet.twin) peg_grammar_free(arrays->alphabet.twin);
+  if (arrays->probe) peg_grammar_free(arrays->probe);
+  peg_arena_free(&arrays->arena);
+  allocator->resize(allocator->context, arrays, sizeof *arrays, 0);
+}
+
+size_t peg_arrays_size(const peg_arrays *arrays) {
+  if (!arrays) return 0;
+  size_t size = sizeof *arrays + arrays->arena.size + peg_grammar_size(arrays->alphabet.twin);
+  return arrays->probe ? size + peg_grammar_size(arrays->probe) : size;
+}
+
+// ---- How far an attempt looks ------------------------------------------------------------------
+
+typedef struct {
+  size_t limit; // a terminal that starts here or later may see the end
+  bool reached;
+} lookout;
+
+// Every terminal is announced by a rule, so it is enough to watch where rules start.
+static bool keep_watch(void *context, peg_event event, uint32_t rule, uint32_t position) {
+  (void)rule;
+  lookout *watch = context;
+  if (event == PEG_EVENT_ENTER && position >= watch->limit) watch->reached = true;
+  return !watch->reached;
+}
+
+peg_status peg_alphabet_probe(const peg_alphabet *alphabet, peg_matcher *matcher,
+                              const peg_request *request, bool *settled) {
+  const peg_arrays *arrays = (const peg_arrays *)alphabet;
+  size_t margin = arrays->longest_literal * alphabet->width;
+  *settled = false;
+  if (!arrays->probe || margin >= request->subject.length) return PEG_OK;
+  peg_request trial = *request;
+  trial.grammar = arrays->probe;
+  trial.output = PEG_OUTPUT_NONE;
+  trial.whole = false;
+  lookout watch = {request->subject.length - margin, false};
+  peg_result result;
+  peg_status status = peg_observe(matcher, &trial, keep_watch, &watch, &result);
+  *settled = status == PEG_OK || status == PEG_MISMATCH;
+  return *settled || watch.reached ? PEG_OK : status;
+}

@@ -1,0 +1,56 @@
+// The layout of matches.
+//
+// The root of a tree is one userdata that holds every node, so the collector feels its size. Any
+// other match is a small userdata, made when Lua asks for it, whose user value is that root. The
+// root's own is the subject, or the annex that holds the subject once there is one.
+#ifndef PEG_BINDING_MATCH_MATCH_H
+#define PEG_BINDING_MATCH_MATCH_H
+
+#include "binding/binding.h"
+
+typedef struct {
+  const char *type;
+  struct peg_lua_tree *tree;
+  const peg_node *node;
+} peg_lua_match;
+
+typedef struct peg_lua_tree {
+  peg_lua_match root;
+  const peg_lua_grammar *grammar; // kept alive by the metatable
+  const char *text;               // the subject, or NULL for an array
+  struct peg_lua_annex *annex;    // the indexes, or NULL until one is needed
+  peg_node nodes[];
+} peg_lua_tree;
+
+static inline const peg_node *peg_lua_after(const peg_node *node) {
+  return node + node->size;
+}
+
+// In what follows, `index` is the place on the stack of any match of the tree in question.
+
+// ---- match.c -----------------------------------------------------------------------------------
+
+// Pushes the root of a result, given the indexes of the attempt's grammar and subject. Making room
+// for it may run a finalizer that matches and so spoils the result. It then returns false, and the
+// caller must run the attempt again. The room stays on the stack for that next result, with its
+// size in `room`, which starts at 0: to make it anew could run another finalizer, without end.
+bool peg_lua_push_match(lua_State *L, const peg_lua_attempt *attempt, const peg_result *result,
+                        size_t *room, int grammar, int subject);
+void peg_lua_push_node(lua_State *L, int index, const peg_node *node);
+void peg_lua_push_text(lua_State *L, int index, const peg_node *node);
+void peg_lua_push_rule(lua_State *L, const peg_lua_tree *tree, const peg_node *node);
+// Pushes nil for a node without a tag.
+void peg_lua_push_tag(lua_State *L, const peg_lua_tree *tree, const peg_node *node);
+
+// ---- annex.c -----------------------------------------------------------------------------------
+
+void peg_lua_push_root(lua_State *L, int index);
+void peg_lua_push_subject(lua_State *L, int index);
+uint32_t peg_lua_count_children(lua_State *L, int index, const peg_node *node);
+// These two give NULL where there is no such node. Children count from 0.
+const peg_node *peg_lua_child(lua_State *L, int index, const peg_node *node, lua_Unsigned number);
+const peg_node *peg_lua_parent(lua_State *L, int index, const peg_node *node);
+// Where a node starts in a subject that is a string.
+peg_location peg_lua_locate(lua_State *L, int index, const peg_node *node);
+
+#endif

@@ -1,0 +1,184 @@
+// An attempt starts on the fastest program and engine, and starts again on another if it must.
+#include "engine/engine.h"
+
+#include "engine/cache.h"
+#include "run/scan.h"
+#include "run/step.h"
+#include "run/tree.h"
+#include "run/vm.h"
+#include "text/utf8.h"
+
+// What a call of the VM counts for, in bytes, towards making native code.
+enum { CALL_COST = 32 };
+
+typedef struct {
+  peg_grammar *grammar;
+  uint32_t rule;
+  peg_build build;
+  uint32_t start;
+  size_t first_node;
+  const peg_program *program; // the last one that ran
+} task;
+
+static peg_outcome out_of_memory(peg_matcher *matcher) {
+  matcher->status = PEG_OUT_OF_MEMORY;
+  return PEG_STOPPED;
+}
+
+// The text that lies ahead counts as work to come.
+PEG_NOINLINE static peg_outcome run_cold(peg_matcher *matcher, peg_cache *cache,
+                                         peg_compiled *compiled) {
+  uint32_t start = matcher->position;
+  if (compiled->patience <= matcher->length - start) {
+    if (!peg_cache_translate(cache, compiled)) return out_of_memory(matcher);
+    if (compiled->native) return peg_native_run(compiled->native, matcher);
+  }
+  peg_outcome outcome = peg_vm_run(matcher, compiled->program);
+  if (compiled->patience != INT64_MAX)
+    compiled->patience -= CALL_COST + (matcher->position - start);
+  return outcome;
+}
+
+static inline void go_to_start(peg_matcher *matcher, const task *t) {
+  matcher->position = t->start;
+  matcher->nodes.count = t->first_node;
+  matcher->stack_top = 0;
+  matcher->growths.count = 0;
+}
+
+static inline peg_outcome run(peg_matcher *matcher, task *t) {
+  peg_compiled *compiled = peg_cache_get(t->grammar, t->rule, t->build, matcher->memoising);
+  if (!compiled) return out_of_memory(matcher);
+  t->program = compiled->program;
+  matcher->routine_count = t->program->routine_count;
+  go_to_start(matcher, t);
+  if (compiled->native) return peg_native_run(compiled->native, matcher);
+  if (compiled->patience == INT64_MAX) return peg_vm_run(matcher, t->program);
+  return run_cold(matcher, t->grammar->cache, compiled);
+}
+
+PEG_NOINLINE static peg_outcome start_again(peg_matcher *matcher, task *t, peg_outcome cause) {
+  if (cause == PEG_TOO_DEEP) {
+    go_to_start(matcher, t);
+    return peg_vm_run(matcher, t->program);
+  }
+  matcher->memoising = true;
+  peg_matcher_clear(matcher);
+  if (matcher->listener && matcher->listener->restart(matcher) != PEG_PASSED) return PEG_STOPPED;
+  return run(matcher, t);
+}
+
+// Each of the two programs runs at most once on each engine.
+static inline peg_outcome attempt(peg_matcher *matcher, task *t) {
+  peg_outcome outcome = run(matcher, t);
+  while (PEG_UNLIKELY(outcome == PEG_TOO_DEEP || outcome == PEG_OUTGROWN))
+    outcome = start_again(matcher, t, outcome);
+  return outcome;
+}
+
+static task task_for(const peg_request *request) {
+  return (task){request->grammar, request->rule, (peg_build)request->output,
+                .start = (uint32_t)request->start};
+}
+
+static peg_status status_of(const peg_matcher *matcher, peg_outcome outcome) {
+  if (outcome == PEG_PASSED) return PEG_OK;
+  return outcome == PEG_FAILED ? PEG_MISMATCH : matcher->status;
+}
+
+static inline peg_status hand_over(peg_matcher *matcher, const task *t, peg_result *result) {
+  if (t->program->unfinished && !peg_tree_finish(matcher, 0)) return matcher->status;
+  *result = (peg_result){t->start, matcher->position, matcher->nodes.items, matcher->nodes.count};
+  return PEG_OK;
+}
+
+peg_status peg_engine_match(peg_matcher *matcher, const peg_request *request, peg_result *result) {
+  if (!peg_matcher_begin(matcher, request, &request->grammar->options)) return matcher->status;
+  task t = task_for(request);
+  peg_outcome outcome = attempt(matcher, &t);
+  if (outcome != PEG_PASSED) return status_of(matcher, outcome);
+  if (request->whole && matcher->position != matcher->length) return PEG_MISMATCH;
+  size_t length = matcher->position - t.start;
+  if (t.program->unchecked && peg_utf8_check(request->subject.bytes + t.start, length) != length)
+    return PEG_MISMATCH;
+  return hand_over(matcher, &t, result);
+}
+
+peg_status peg_engine_listen(peg_matcher *matcher, const peg_request *request,
+                             peg_listener *listener) {
+  task t = task_for(request);
+  t.build = listener->build;
+  matcher->listener = listener;
+  peg_outcome outcome = attempt(matcher, &t);
+  matcher->listener = NULL;
+  return status_of(matcher, outcome);
+}
+
+// For an attempt whose text may be read again by whatever is tried next.
+static peg_outcome charge_for_text(peg_matcher *matcher, uint32_t start) {
+  peg_outcome outcome = peg_matcher_charge(matcher, 1 + (int64_t)(matcher->position - start));
+  if (outcome == PEG_OUTGROWN) matcher->memoising = true;
+  return outcome == PEG_STOPPED ? PEG_STOPPED : PEG_FAILED;
+}
+
+peg_status peg_engine_attempt(peg_matcher *matcher, peg_grammar *grammar, uint32_t rule,
+                              peg_output output, uint32_t start) {
+  task t = {grammar, rule, (peg_build)output, start, matcher->nodes.count, NULL};
+  peg_outcome outcome = attempt(matcher, &t);
+  if (outcome == PEG_STOPPED || charge_for_text(matcher, start) == PEG_STOPPED)
+    return matcher->status;
+  if (outcome == PEG_FAILED) matcher->nodes.count = t.first_node;
+  if (t.program->unfinished && !peg_tree_finish(matcher, t.first_node)) return matcher->status;
+  return status_of(matcher, outcome);
+}
+
+// ---- Searching ---------------------------------------------------------------------------------
+
+static bool is_inside_character(const peg_matcher *matcher, uint32_t at) {
+  for (uint32_t back = 1; back < 4 && back <= at; back++) {
+    if (!peg_utf8_continues(matcher->subject[at - back + 1])) break;
+    const uint8_t *lead = matcher->subject + (at - back);
+    if (peg_utf8_decode(lead, matcher->length - (at - back)).length > back) return true;
+  }
+  return false;
+}
+
+static bool is_well_formed(peg_matcher *matcher, uint32_t start, uint32_t end) {
+  return peg_matcher_check_text(matcher, start, end) >= end;
+}
+
+static bool begin_search(peg_matcher *matcher, const peg_request *request, bool resume) {
+  const peg_options *options = &request->grammar->options;
+  if (!resume) return peg_matcher_begin(matcher, request, options);
+  if (options->timeout > 0) peg_matcher_set_deadline(matcher, options->timeout);
+  return matcher->status == PEG_OK || peg_matcher_begin(matcher, request, options);
+}
+
+static peg_outcome try_candidate(peg_matcher *matcher, task *t, uint32_t not_ending_at) {
+  if (matcher->used_steps && !matcher->memoising) peg_matcher_clear(matcher);
+  matcher->memo_floor = t->start;
+  peg_outcome outcome = attempt(matcher, t);
+  if (outcome == PEG_STOPPED) return outcome;
+  bool found = outcome == PEG_PASSED && matcher->position != not_ending_at &&
+               (!t->program->unchecked || is_well_formed(matcher, t->start, matcher->position));
+  return found ? PEG_PASSED : charge_for_text(matcher, t->start);
+}
+
+peg_status peg_engine_search(peg_matcher *matcher, const peg_request *request, bool resume,
+                             uint32_t not_ending_at, peg_result *result) {
+  if (!begin_search(matcher, request, resume)) return matcher->status;
+  task t = task_for(request);
+  const peg_compiled *compiled = peg_cache_get(t.grammar, t.rule, t.build, matcher->memoising);
+  if (!compiled) return status_of(matcher, out_of_memory(matcher));
+  t.program = compiled->program;
+  const uint8_t *subject = matcher->subject, *end = subject + matcher->length;
+  bool in_utf8 = t.grammar->model.encoding == PEG_UTF8;
+  for (; t.start <= matcher->length; t.start++) {
+    t.start = (uint32_t)(peg_scan_candidate(t.program, subject + t.start, end) - subject);
+    if (in_utf8 && is_inside_character(matcher, t.start)) continue;
+    peg_outcome outcome = try_candidate(matcher, &t, not_ending_at);
+    if (outcome == PEG_PASSED) return hand_over(matcher, &t, result);
+    if (outcome == PEG_STOPPED) return matcher->status;
+  }
+  return PEG_MISMATCH;
+}

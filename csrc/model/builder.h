@@ -1,0 +1,137 @@
+// Makes the grammar model, for the readers of every notation.
+//
+// A reader defines the rules of each of the model's sources in turn, and then resolves the names
+// that they call. Every fault raises on the grammar's trap.
+#ifndef PEG_MODEL_BUILDER_H
+#define PEG_MODEL_BUILDER_H
+
+#include "base/map.h"
+#include "model/nearest.h"
+
+typedef PEG_LIST(peg_expr *) peg_exprs;
+
+// Readers use the fields down to `current_rule`, and may set the model's `start`, `whitespace`,
+// `comment`, `context_free` and, before anything else, `fold_names`.
+typedef struct {
+  peg_arena *arena;   // the grammar's
+  peg_arena *scratch; // freed once the grammar is read
+  peg_model *model;   // its counts and arrays are always up to date, so `rules` may move
+  const peg_options *options;
+  uint32_t derived;      // the source, always the last, that is a start expression, or PEG_NONE
+  uint32_t current_rule; // the rule added last, to which remarks belong
+
+  PEG_LIST(peg_rule) rules;
+  PEG_LIST(peg_string) names;
+  PEG_LIST(peg_string) tags;
+  PEG_LIST(peg_remark) remarks;
+  PEG_LIST(uint16_t) heights; // of each expression
+  peg_map callable, listed, tag_indices;
+  uint32_t depth;
+} peg_builder;
+
+// Raises PEG_BAD_GRAMMAR.
+#define PEG_REJECT(builder, place, ...)                                                            \
+  peg_raise((builder)->arena->trap, PEG_BAD_GRAMMAR, place, __VA_ARGS__)
+
+// A string as it may stand in a message: on one line, with control characters escaped, and cut
+// short when long.
+const char *peg_show(peg_builder *b, peg_string text);
+
+// The line of a place in a text, for a message that speaks of a second place.
+uint32_t peg_line_of(const peg_model *model, peg_place place);
+
+// A reader that recurses brackets each level with these two, which bound the depth.
+void peg_builder_enter(peg_builder *b, peg_place place);
+void peg_builder_leave(peg_builder *b);
+
+// ---- Expressions -------------------------------------------------------------------------------
+// Names, `written` and sets are kept as given, so they must lie in a source or in the grammar's
+// arena, or be static. The caller fills in what else a kind needs, such as `slice` or `value`.
+
+peg_expr *peg_build_terminal(peg_builder *b, peg_expr_kind kind, peg_place place,
+                             peg_string written);
+// Copies `text`.
+peg_expr *peg_build_literal(peg_builder *b, peg_place place, peg_string written, peg_string text,
+                            peg_fold fold);
+peg_expr *peg_build_set(peg_builder *b, peg_place place, peg_string written, peg_charset set);
+
+// A call by name, whose `rule` is PEG_NONE until peg_resolve_names. Its `written` is the name.
+peg_expr *peg_build_call(peg_builder *b, peg_place place, peg_string name);
+// A call of a rule that is known already, such as an instance.
+peg_expr *peg_build_call_of(peg_builder *b, peg_place place, uint32_t rule);
+
+// Exactly this operator, with a copy of the array of parts.
+peg_expr *peg_build_operator(peg_builder *b, peg_expr_kind kind, peg_place place,
+                             peg_expr *const *parts, uint32_t count);
+peg_expr *peg_build_unary(peg_builder *b, peg_expr_kind kind, peg_place place, peg_expr *part);
+peg_expr *peg_build_repeat(peg_builder *b, peg_place place, peg_expr *part, uint64_t min,
+                           uint64_t max);
+// An AND or a NOT. The operand is shown as `written`, unless it has a form of its own.
+peg_expr *peg_build_lookahead(peg_builder *b, peg_expr_kind kind, peg_place place,
+                              peg_expr *operand, peg_string written);
+peg_expr *peg_build_tag(peg_builder *b, peg_place place, peg_expr *part, peg_string name);
+// A sequence that the user wrote, to which the option `spacing` applies. It is a SEQUENCE for any
+// count.
+peg_expr *peg_build_sequence(peg_builder *b, peg_place place, peg_expr *const *members,
+                             uint32_t count);
+// One member as it is; several as a sequence that the user wrote, or as a choice of that kind.
+peg_expr *peg_build_joined(peg_builder *b, peg_expr_kind kind, peg_exprs members);
+// The same tree with new ids, since no expression may have two parents.
+peg_expr *peg_build_copy(peg_builder *b, const peg_expr *expr);
+
+// ---- Rules -------------------------------------------------------------------------------------
+
+// Adds a rule and returns its index. Give its name, place, origin, mode and `silent`, and its body
+// now or through peg_build_body. A written rule takes the place of one with its name from an
+// earlier source, and is refused as a duplicate within one source. Only written rules and bare
+// grammars can be called by name; any number of instances and built-ins may share one.
+uint32_t peg_build_rule(peg_builder *b, peg_rule rule);
+void peg_build_body(peg_builder *b, uint32_t rule, peg_expr *body);
+// The rule, still without a body, for a source that is just an expression: the derived one, or a
+// first source that is bare.
+uint32_t peg_build_expression_rule(peg_builder *b, peg_place place);
+
+// Lists a name among those that the grammar defines, if it is not there. Written rules are listed
+// by themselves, so this is for a rule with parameters.
+void peg_build_name(peg_builder *b, peg_string name);
+// Keeps `message`, about the current rule.
+void peg_build_remark(peg_builder *b, peg_place place, peg_string message);
+
+// The rule that a call of `name` means, among those added so far, or PEG_NONE.
+uint32_t peg_builder_find(peg_builder *b, peg_string name);
+
+// ---- Names -------------------------------------------------------------------------------------
+
+// The names that a notation supplies.
+typedef struct {
+  // What a name that the grammar lacks stands for, or NULL. It may add rules, and both they and
+  // the result may call others by name.
+  peg_expr *(*resolve)(peg_builder *b, void *context, peg_string name, peg_place place);
+  // Offers those names as corrections of a slip. It may be NULL.
+  void (*offer)(peg_nearest *nearest);
+  void *context;
+} peg_builtins;
+
+// Binds every call by name in the rules, or refuses it as undefined. `builtins` may be NULL.
+void peg_resolve_names(peg_builder *b, const peg_builtins *builtins);
+// The message for an undefined name. It suggests the nearest that the grammar defines or that
+// `nearest` has been offered.
+const char *peg_describe_undefined(peg_builder *b, peg_nearest nearest);
+// Refuses a name, and suggests the nearest one.
+noreturn void peg_reject_undefined(peg_builder *b, const peg_builtins *builtins, peg_string name,
+                                   peg_place place);
+
+// ---- The finished model ------------------------------------------------------------------------
+
+// Gives the rules their symbols, which it enters in `rule_names` by peg_name_key, and applies the
+// options `start` and `keep`. Readers do not call it.
+void peg_builder_finish(peg_builder *b, peg_map *rule_names);
+
+typedef struct {
+  char bytes[256];
+} peg_name_buffer;
+
+// What a name is looked up by, which may lie in `buffer`.
+peg_string peg_name_key(const peg_model *model, peg_string name, peg_name_buffer *buffer);
+
+#endif

@@ -1,0 +1,56 @@
+// Nearness is the number of edits between two names, whatever their case.
+#include "model/nearest.h"
+
+#include "text/ascii.h"
+
+enum { LONGEST = 64, SHORTEST_PART = 4 };
+
+static bool alike(char a, char b) {
+  return peg_ascii_lower(a) == peg_ascii_lower(b);
+}
+
+static size_t lesser(size_t a, size_t b) {
+  return a < b ? a : b;
+}
+
+// An edit inserts, deletes or changes a byte, or swaps two neighbours. Only the last three rows of
+// the table are kept.
+static size_t edits_between(peg_string a, peg_string b) {
+  size_t rows[3][LONGEST + 1] = {0};
+  for (size_t j = 0; j <= b.length; j++) rows[0][j] = j;
+  for (size_t i = 1; i <= a.length; i++) {
+    size_t *row = rows[i % 3];
+    const size_t *above = rows[(i + 2) % 3], *two_above = rows[(i + 1) % 3];
+    row[0] = i;
+    for (size_t j = 1; j <= b.length; j++) {
+      size_t changed = above[j - 1] + !alike(a.bytes[i - 1], b.bytes[j - 1]);
+      row[j] = lesser(changed, lesser(above[j], row[j - 1]) + 1);
+      if (i > 1 && j > 1 && alike(a.bytes[i - 1], b.bytes[j - 2]) &&
+          alike(a.bytes[i - 2], b.bytes[j - 1]))
+        row[j] = lesser(row[j], two_above[j - 2] + 1);
+    }
+  }
+  return rows[a.length % 3][b.length];
+}
+
+// Whether `name` starts or ends with `part`, as ASCII_DIGIT does with DIGIT.
+static bool has_at_an_end(peg_string name, peg_string part) {
+  if (part.length < SHORTEST_PART || part.length > name.length) return false;
+  peg_string head = {name.bytes, part.length};
+  peg_string tail = {name.bytes + name.length - part.length, part.length};
+  return edits_between(head, part) == 0 || edits_between(tail, part) == 0;
+}
+
+void peg_nearest_offer(peg_nearest *nearest, peg_string name) {
+  peg_string slip = nearest->slip;
+  if (name.length > LONGEST || slip.length > LONGEST) return;
+  size_t distance = edits_between(slip, name);
+  if (nearest->best.bytes && distance >= nearest->distance) return;
+  bool near =
+      distance <= (slip.length + 2) / 3 && (distance < slip.length || distance < name.length);
+  if (near || has_at_an_end(name, slip)) *nearest = (peg_nearest){slip, name, distance};
+}
+
+void peg_nearest_offer_all(peg_nearest *nearest, const peg_model *model) {
+  for (uint32_t i = 0; i < model->name_count; i++) peg_nearest_offer(nearest, model->names[i]);
+}

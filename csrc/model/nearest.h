@@ -1,0 +1,19 @@
+// Finds the name that a slip was most likely meant to be.
+#ifndef PEG_MODEL_NEAREST_H
+#define PEG_MODEL_NEAREST_H
+
+#include "peg.h"
+
+// Ready for use with `slip` set and the rest zero.
+typedef struct {
+  peg_string slip;
+  peg_string best; // absent while no name has been near enough
+  size_t distance;
+} peg_nearest;
+
+// Takes `name` as the best if it is nearer than those before it.
+void peg_nearest_offer(peg_nearest *nearest, peg_string name);
+// Offers every name that a grammar defines.
+void peg_nearest_offer_all(peg_nearest *nearest, const peg_model *model);
+
+#endif
