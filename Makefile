@@ -41,7 +41,8 @@ export LUA_CPATH := $(BUILD)/?.so;;
 # Lua would take these in preference to the two above.
 unexport LUA_PATH_5_4 LUA_CPATH_5_4
 
-.PHONY: all help setup demo repl test sanitize fuzz run-fuzzers bench lint format install rock clean
+.PHONY: all help setup demo repl test sanitize fuzz run-fuzzers bench lint floors format \
+  install rock clean
 .DELETE_ON_ERROR:
 
 all: $(MODULE) ## build the C module, in the folder BUILD
@@ -79,6 +80,11 @@ lint: | $(AFTER_SETUP) ## check the format and run the linters
 	luacheck --quiet .
 	@printf '%s\n' $(filter %.c,$(C_FILES)) | \
 	  xargs -P "$$(getconf _NPROCESSORS_ONLN)" -I {} clang-tidy --quiet {} -- $(C_OPTIONS)
+
+floors: $(OBJECTS) ## check that no folder of csrc includes or calls one above it
+	@$(LUA) scripts/floors.lua $(BUILD)/obj
+	@printf '#include "%s"\n' $(patsubst csrc/%,%,$(filter csrc/%.h,$(C_FILES))) | \
+	  $(CC) $(C_OPTIONS) -Werror -fsyntax-only -x c -
 
 format: | $(AFTER_SETUP) ## format the C and Lua source
 	@clang-format -i $(C_FILES)

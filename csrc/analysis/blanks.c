@@ -144,7 +144,7 @@ peg_blanks peg_find_blanks(peg_arena *arena, const peg_model *model) {
   peg_graph_spread(arena, s.holders, exprs, s.takes_space);
   peg_graph_spread(arena, s.holders, exprs, s.takes_text);
   for (uint32_t i = 0; i < rules; i++) find_optional(&s, model->rules[i].body, OUTSIDE);
-  const bool *empty = peg_find_empty(arena, model, false);
+  const bool *empty = peg_find_nullable(arena, model, false);
   for (uint32_t i = 0; i < rules; i++) {
     const peg_expr *body = model->rules[i].body;
     s.blanks.rules[i] =

@@ -26,7 +26,7 @@ static void check_skipped(peg_builder *b, const bool *empty, uint32_t index) {
 
 void peg_check_loops(peg_builder *b) {
   const peg_model *model = b->model;
-  const bool *empty = peg_find_empty(b->scratch, model, false);
+  const bool *empty = peg_find_nullable(b->scratch, model, false);
   check_skipped(b, empty, model->whitespace);
   check_skipped(b, empty, model->comment);
   for (uint32_t i = 0; i < model->rule_count; i++) check_expression(b, empty, model->rules[i].body);

@@ -81,15 +81,3 @@ void peg_graph_spread(peg_arena *arena, const peg_edges *graph, uint32_t count, 
     }
   }
 }
-
-static void add_calls(peg_arena *arena, const peg_expr *expr, peg_edges *calls) {
-  if (expr->kind == PEG_EXPR_CALL) PEG_PUSH(arena, *calls, expr->rule);
-  for (uint32_t i = 0; i < expr->count; i++) add_calls(arena, expr->parts[i], calls);
-}
-
-peg_edges *peg_graph_of_calls(peg_arena *arena, const peg_model *model) {
-  peg_edges *graph = PEG_NEW(arena, peg_edges, model->rule_count);
-  for (uint32_t i = 0; i < model->rule_count; i++)
-    add_calls(arena, model->rules[i].body, &graph[i]);
-  return graph;
-}

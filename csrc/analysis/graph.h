@@ -18,7 +18,4 @@ peg_edges *peg_graph_reverse(peg_arena *arena, const peg_edges *graph, uint32_t 
 // Marks every vertex that a marked one leads to.
 void peg_graph_spread(peg_arena *arena, const peg_edges *graph, uint32_t count, bool *marked);
 
-// For each rule, the rules that it calls by name.
-peg_edges *peg_graph_of_calls(peg_arena *arena, const peg_model *model);
-
 #endif

@@ -46,7 +46,7 @@ static void connect(spread *s, const peg_expr *expr) {
   }
 }
 
-bool *peg_find_empty(peg_arena *arena, const peg_model *model, bool through_stack) {
+bool *peg_find_nullable(peg_arena *arena, const peg_model *model, bool through_stack) {
   bool *empty = PEG_NEW(arena, bool, model->expr_count);
   spread s = {.arena = arena, .model = model, .through_stack = through_stack};
   s.dependents = PEG_NEW(arena, peg_edges, model->expr_count);

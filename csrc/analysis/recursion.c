@@ -144,7 +144,7 @@ uint32_t peg_first_recurring(const peg_recursion *recursion, const peg_expr *cho
 
 peg_recursion peg_find_recursion(peg_arena *arena, peg_arena *scratch, const peg_model *model) {
   uint32_t count = model->rule_count;
-  const bool *empty = peg_find_empty(scratch, model, true);
+  const bool *empty = peg_find_nullable(scratch, model, true);
   finder f = {scratch, model, skips_can_recur(model), .visitor = PEG_NEW(scratch, uint32_t, count),
               .result = {false, PEG_NEW(arena, uint32_t, count),
                          PEG_NEW(arena, bool, model->expr_count),

@@ -1,4 +1,4 @@
-// A rule's role follows from what it holds, and what the rules that it calls hold.
+// How a rule is worded follows from what it holds, and what the rules that it calls hold.
 #include "analysis/wording.h"
 
 #include "analysis/blanks.h"
@@ -62,17 +62,18 @@ static void survey_expression(survey *s, const peg_expr *expr, uint32_t rule) {
   for (uint32_t i = 0; i < expr->count; i++) survey_expression(s, expr->parts[i], rule);
 }
 
-peg_roles peg_find_roles(peg_arena *arena, peg_arena *scratch, const peg_model *model) {
+peg_wording peg_find_wording(peg_arena *arena, peg_arena *scratch, const peg_model *model) {
   uint32_t count = model->rule_count;
-  peg_roles roles = {PEG_NEW(arena, bool, count), PEG_NEW(arena, bool, count),
-                     PEG_NEW(arena, peg_string, model->expr_count)};
-  // A twin's characters are mere codes, and its expressions are not those of the original.
+  peg_wording wording = {PEG_NEW(arena, bool, count), PEG_NEW(arena, bool, count),
+                         PEG_NEW(arena, peg_string, model->expr_count)};
+  // An encoded model's characters are mere codes, and its expressions are not those of the
+  // original.
   const peg_model *original = model->original ? model->original : model;
   peg_blanks blanks = peg_find_blanks(scratch, original);
   survey s = {.arena = arena,
               .scratch = scratch,
               .model = model,
-              .wording = roles.wording,
+              .wording = wording.terminals,
               .is_unasked = model->original ? NULL : blanks.terminals,
               .callers = PEG_NEW(scratch, peg_edges, count),
               .calls_node_maker = PEG_NEW(scratch, bool, count)};
@@ -81,8 +82,8 @@ peg_roles peg_find_roles(peg_arena *arena, peg_arena *scratch, const peg_model *
   for (uint32_t i = 0; i < count; i++) {
     const peg_rule *rule = &model->rules[i];
     bool atomic = rule->mode == PEG_MODE_ATOMIC || rule->mode == PEG_MODE_COMPOUND;
-    roles.is_token[i] = rule->origin != PEG_RULE_EXPRESSION && (atomic || !s.calls_node_maker[i]);
-    roles.is_blank[i] = i < original->rule_count && blanks.rules[i];
+    wording.is_token[i] = rule->origin != PEG_RULE_EXPRESSION && (atomic || !s.calls_node_maker[i]);
+    wording.is_blank[i] = i < original->rule_count && blanks.rules[i];
   }
-  return roles;
+  return wording;
 }

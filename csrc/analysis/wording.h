@@ -5,11 +5,11 @@
 #include "base/arena.h"
 
 typedef struct {
-  bool *is_token;      // for each rule: where it starts, its name stands for all that is in it
-  bool *is_blank;      // for each rule: it is optional whitespace, perhaps with comments
-  peg_string *wording; // for each expression that can be expected; otherwise absent
-} peg_roles;
+  bool *is_token;        // for each rule: where it starts, its name stands for all that is in it
+  bool *is_blank;        // for each rule: it is optional whitespace, perhaps with comments
+  peg_string *terminals; // for each expression that can be expected; otherwise absent
+} peg_wording;
 
-peg_roles peg_find_roles(peg_arena *arena, peg_arena *scratch, const peg_model *model);
+peg_wording peg_find_wording(peg_arena *arena, peg_arena *scratch, const peg_model *model);
 
 #endif

@@ -3,9 +3,6 @@
 
 #include <stdio.h>
 
-#include "array/alphabet.h"
-#include "cfg/cfg.h"
-#include "engine/cache.h"
 #include "notation/notation.h"
 
 #define ABNF_HINT "this looks like ABNF: pass notation = \"abnf\""
@@ -152,15 +149,24 @@ static void add_hint(const peg_model *model, peg_error *error) {
     snprintf(error->message + length, room, " (%s)", hint);
 }
 
-static peg_grammar *make_grammar(const peg_allocator *allocator, reading r, peg_error *error) {
+peg_grammar *peg_grammar_allocate(const peg_allocator *allocator) {
   peg_grammar *grammar = allocator->resize(allocator->context, NULL, 0, sizeof *grammar);
+  if (!grammar) return NULL;
+  peg_arena empty = {.allocator = &grammar->allocator, .trap = &grammar->trap};
+  *grammar = (peg_grammar){.allocator = *allocator,
+                           .arena = empty,
+                           .cache = {&grammar->model, &grammar->options, .arena = empty},
+                           .cfg = {&grammar->model, &grammar->options, .arena = empty}};
+  return grammar;
+}
+
+static peg_grammar *make_grammar(const peg_allocator *allocator, reading r, peg_error *error) {
+  peg_grammar *grammar = peg_grammar_allocate(allocator);
   if (!grammar) {
     *error = (peg_error){PEG_OUT_OF_MEMORY, PEG_NOWHERE, "not enough memory"};
     return NULL;
   }
-  *grammar = (peg_grammar){.allocator = *allocator};
-  grammar->arena = r.scratch =
-      (peg_arena){.allocator = &grammar->allocator, .trap = &grammar->trap};
+  r.scratch = grammar->arena;
   r.grammar = grammar;
   bool read = peg_try(&grammar->trap, error, read_grammar, &r);
   peg_arena_free(&r.scratch);
@@ -185,11 +191,21 @@ peg_grammar *peg_grammar_derive(const peg_grammar *base, peg_string expression, 
   return make_grammar(&base->allocator, r, error);
 }
 
+void peg_grammar_forget_arrays(peg_grammar *grammar) {
+  peg_arrays *arrays = grammar->arrays;
+  if (!arrays) return;
+  peg_grammar_free(arrays->alphabet.encoded);
+  peg_grammar_free(arrays->probe);
+  peg_arena_free(&arrays->arena);
+  grammar->allocator.resize(grammar->allocator.context, arrays, sizeof *arrays, 0);
+  grammar->arrays = NULL;
+}
+
 void peg_grammar_free(peg_grammar *grammar) {
   if (!grammar) return;
-  peg_cache_free(grammar->cache);
-  peg_general_free(grammar->general);
-  peg_arrays_free(grammar->arrays);
+  peg_cache_free(&grammar->cache);
+  peg_cfg_free(&grammar->cfg);
+  peg_grammar_forget_arrays(grammar);
   peg_arena_free(&grammar->arena);
   grammar->allocator.resize(grammar->allocator.context, grammar, sizeof *grammar, 0);
 }
@@ -205,8 +221,13 @@ const peg_options *peg_grammar_options(const peg_grammar *grammar) {
 }
 
 size_t peg_grammar_size(const peg_grammar *grammar) {
-  return sizeof *grammar + grammar->arena.size + peg_cache_size(grammar->cache) +
-         peg_general_size(grammar->general) + peg_arrays_size(grammar->arrays);
+  if (!grammar) return 0;
+  size_t size = sizeof *grammar + grammar->arena.size + peg_cache_size(&grammar->cache) +
+                peg_cfg_size(&grammar->cfg);
+  const peg_arrays *arrays = grammar->arrays;
+  if (!arrays) return size;
+  return size + arrays->arena.size + peg_grammar_size(arrays->alphabet.encoded) +
+         peg_grammar_size(arrays->probe);
 }
 
 uint32_t peg_grammar_find_rule(const peg_grammar *grammar, peg_string name) {
@@ -215,7 +236,7 @@ uint32_t peg_grammar_find_rule(const peg_grammar *grammar, peg_string name) {
 }
 
 peg_string peg_grammar_suggest(const peg_grammar *grammar, peg_string name) {
-  peg_nearest nearest = {.slip = name};
+  peg_nearest nearest = {.given = name};
   peg_nearest_offer_all(&nearest, &grammar->model);
   return nearest.best;
 }

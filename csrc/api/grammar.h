@@ -2,7 +2,10 @@
 #ifndef PEG_API_GRAMMAR_H
 #define PEG_API_GRAMMAR_H
 
+#include "array/encoded.h"
 #include "base/map.h"
+#include "cfg/cfg.h"
+#include "engine/cache.h"
 
 struct peg_grammar {
   peg_allocator allocator;
@@ -11,9 +14,14 @@ struct peg_grammar {
   peg_options options;
   peg_model model;
   peg_map rule_names;
-  struct peg_cache *cache;     // the programs compiled so far, or NULL
-  struct peg_general *general; // the tables of the context-free matcher, or NULL
-  struct peg_arrays *arrays;   // what matching arrays needs, or NULL
+  peg_cache cache;
+  peg_cfg cfg;
+  peg_arrays *arrays; // what matching arrays needs, or NULL
 };
+
+// A grammar with nothing in it, or NULL if there is not enough memory.
+peg_grammar *peg_grammar_allocate(const peg_allocator *allocator);
+// Frees what the grammar has for matching arrays.
+void peg_grammar_forget_arrays(peg_grammar *grammar);
 
 #endif

@@ -1,44 +1,60 @@
-// The public calls that match. Each sends a context-free grammar to the general matcher, and any
-// other to the PEG engine.
+// The public calls that match. Each chooses between the PEG engine and the context-free matcher.
 #include "api/grammar.h"
-#include "cfg/cfg.h"
 #include "engine/engine.h"
 
-static bool is_context_free(const peg_grammar *grammar) {
-  return PEG_UNLIKELY(grammar->model.context_free);
+// The context-free matcher, if the request needs it. Without a machine for the rule it is NULL too,
+// and `status` says why.
+static inline peg_cfg *cfg_for(const peg_request *request, peg_status *status) {
+  peg_cfg *cfg = &request->grammar->cfg;
+  *status = PEG_OK;
+  if (PEG_LIKELY(!request->grammar->model.context_free)) return NULL;
+  peg_error error;
+  if (!peg_cfg_prepare(cfg, request->rule, &error)) *status = error.status;
+  return *status != PEG_OK || peg_cfg_is_deterministic(cfg, request->rule) ? NULL : cfg;
 }
 
 bool peg_grammar_check_entry(peg_grammar *grammar, uint32_t rule, peg_error *error) {
-  const peg_rule *entry = &peg_grammar_model(grammar)->rules[rule];
+  const peg_rule *entry = &grammar->model.rules[rule];
   if (entry->origin == PEG_RULE_INSTANCE) {
     *error =
         (peg_error){PEG_BAD_GRAMMAR, entry->place,
                     "a match cannot start from this rule without arguments for its parameters"};
     return false;
   }
-  return !is_context_free(grammar) || peg_general_check_entry(grammar, rule, error);
+  return !grammar->model.context_free || peg_cfg_prepare(&grammar->cfg, rule, error);
 }
 
 peg_status peg_match(peg_matcher *matcher, const peg_request *request, peg_result *result) {
-  if (is_context_free(request->grammar)) return peg_general_match(matcher, request, result);
-  return peg_engine_match(matcher, request, result);
+  peg_status status;
+  peg_cfg *cfg = cfg_for(request, &status);
+  if (cfg) return peg_cfg_match(cfg, matcher, request, result);
+  if (status != PEG_OK) return status;
+  return peg_engine_match(&request->grammar->cache, matcher, request, result);
 }
 
 peg_status peg_search(peg_matcher *matcher, const peg_request *request, bool resume,
                       uint32_t not_ending_at, peg_result *result) {
-  if (is_context_free(request->grammar))
-    return peg_general_search(matcher, request, resume, not_ending_at, result);
-  return peg_engine_search(matcher, request, resume, not_ending_at, result);
+  peg_status status;
+  peg_cfg *cfg = cfg_for(request, &status);
+  if (cfg) return peg_cfg_search(cfg, matcher, request, resume, not_ending_at, result);
+  if (status != PEG_OK) return status;
+  return peg_engine_search(&request->grammar->cache, matcher, request, resume, not_ending_at,
+                           result);
 }
 
 peg_status peg_explain(peg_matcher *matcher, const peg_request *request, peg_failure *failure) {
-  if (is_context_free(request->grammar)) return peg_general_explain(matcher, request, failure);
-  return peg_engine_explain(matcher, request, failure);
+  peg_status status;
+  peg_cfg *cfg = cfg_for(request, &status);
+  if (cfg) return peg_cfg_explain(cfg, matcher, request, failure);
+  if (status != PEG_OK) return status;
+  return peg_engine_explain(&request->grammar->cache, matcher, request, failure);
 }
 
+// The context-free matcher does not try one thing at a time, so it has no attempts to report.
 peg_status peg_observe(peg_matcher *matcher, const peg_request *request, peg_observer *observer,
                        void *context, peg_result *result) {
-  if (is_context_free(request->grammar))
-    return peg_general_observe(matcher, request, observer, context, result);
-  return peg_engine_observe(matcher, request, observer, context, result);
+  peg_status status;
+  if (cfg_for(request, &status)) return PEG_BAD_GRAMMAR;
+  if (status != PEG_OK) return status;
+  return peg_engine_observe(&request->grammar->cache, matcher, request, observer, context, result);
 }

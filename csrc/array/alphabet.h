@@ -15,14 +15,9 @@ typedef struct peg_arrays {
   uint32_t class_count;
   uint32_t first_code;
   size_t longest_literal; // in elements
-  // The twin with a call of one more rule before each terminal. It shows an observer
-  // how far an attempt looks. NULL where that cannot be told.
+  // The encoded grammar for probing, or NULL where how far an attempt looks cannot be told.
   peg_grammar *probe;
 } peg_arrays;
-
-// Both accept NULL.
-void peg_arrays_free(peg_arrays *arrays);
-size_t peg_arrays_size(const peg_arrays *arrays);
 
 // Fills in the classes and codes for the terminals of `model`.
 void peg_alphabet_partition(peg_arrays *arrays, const peg_model *model);

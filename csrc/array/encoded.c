@@ -1,6 +1,5 @@
-// Makes the twin of a grammar: the same rules, over the codes that stand for elements.
-#include "api/grammar.h"
-#include "array/alphabet.h"
+// Encodes a model for arrays: the same rules, over the codes that stand for elements.
+#include "array/encoded.h"
 #include "text/utf8.h"
 
 typedef struct {
@@ -111,9 +110,10 @@ static peg_expr *copy_expr(copier *c, const peg_expr *expr) {
   return copy;
 }
 
-// ---- Grammars ----------------------------------------------------------------------------------
+// ---- Models ------------------------------------------------------------------------------------
 
-static peg_model copy_model(copier *c) {
+peg_model peg_encode_model(peg_arrays *arrays, const peg_model *original, bool probing) {
+  copier *c = &(copier){arrays, original, .probing = probing};
   peg_arena *arena = &c->arrays->arena;
   peg_model model = *c->original;
   if (c->probing) add_rule(c, PEG_STRING("terminal"), make(c, (peg_expr){.kind = PEG_EXPR_FAIL}));
@@ -130,94 +130,4 @@ static peg_model copy_model(copier *c) {
   model.expr_count = c->expr_count;
   model.encoding = c->arrays->alphabet.width == 1 ? PEG_BYTES : PEG_UTF8;
   return model;
-}
-
-// The twin borrows from the original and from the arena of `arrays`, and owns only its programs.
-static peg_grammar *make_twin(const peg_grammar *original, bool probing) {
-  peg_arrays *arrays = original->arrays;
-  peg_model model = copy_model(&(copier){arrays, &original->model, .probing = probing});
-  const peg_allocator *allocator = &original->allocator;
-  peg_grammar *twin = allocator->resize(allocator->context, NULL, 0, sizeof *twin);
-  if (!twin) peg_raise(&arrays->trap, PEG_OUT_OF_MEMORY, PEG_NOWHERE, "not enough memory");
-  *twin = (peg_grammar){.allocator = *allocator,
-                        .arena = {.allocator = &twin->allocator, .trap = &twin->trap},
-                        .options = original->options,
-                        .model = model,
-                        .rule_names = original->rule_names};
-  twin->options.encoding = model.encoding;
-  return twin;
-}
-
-static void prepare(void *data) {
-  peg_grammar *grammar = data;
-  peg_arrays *arrays = grammar->arrays;
-  peg_alphabet_partition(arrays, &grammar->model);
-  arrays->alphabet.twin = make_twin(grammar, false);
-  // What is on the stack has no longest length, and a context-free attempt cannot be observed.
-  if (arrays->alphabet.variants == 1 && !grammar->model.context_free) {
-    arrays->probe = make_twin(grammar, true);
-  }
-}
-
-const peg_alphabet *peg_grammar_alphabet(peg_grammar *grammar, peg_error *error) {
-  if (grammar->arrays) return &grammar->arrays->alphabet;
-  const peg_allocator *allocator = &grammar->allocator;
-  peg_arrays *arrays = allocator->resize(allocator->context, NULL, 0, sizeof *arrays);
-  if (!arrays) {
-    *error = (peg_error){PEG_OUT_OF_MEMORY, PEG_NOWHERE, "not enough memory"};
-    return NULL;
-  }
-  *arrays = (peg_arrays){.arena = {.allocator = allocator, .trap = &arrays->trap}};
-  grammar->arrays = arrays;
-  if (peg_try(&arrays->trap, error, prepare, grammar)) return &arrays->alphabet;
-  peg_arrays_free(arrays);
-  grammar->arrays = NULL;
-  return NULL;
-}
-
-void peg_arrays_free(peg_arrays *arrays) {
-  if (!arrays) return;
-  const peg_allocator *allocator = arrays->arena.allocator;
-  if (arrays->alphabet.twin) peg_grammar_free(arrays->alphabet.twin);
-  if (arrays->probe) peg_grammar_free(arrays->probe);
-  peg_arena_free(&arrays->arena);
-  allocator->resize(allocator->context, arrays, sizeof *arrays, 0);
-}
-
-size_t peg_arrays_size(const peg_arrays *arrays) {
-  if (!arrays) return 0;
-  size_t size = sizeof *arrays + arrays->arena.size + peg_grammar_size(arrays->alphabet.twin);
-  return arrays->probe ? size + peg_grammar_size(arrays->probe) : size;
-}
-
-// ---- How far an attempt looks ------------------------------------------------------------------
-
-typedef struct {
-  size_t limit; // a terminal that starts here or later may see the end
-  bool reached;
-} lookout;
-
-// Every terminal is announced by a rule, so it is enough to watch where rules start.
-static bool keep_watch(void *context, peg_event event, uint32_t rule, uint32_t position) {
-  (void)rule;
-  lookout *watch = context;
-  if (event == PEG_EVENT_ENTER && position >= watch->limit) watch->reached = true;
-  return !watch->reached;
-}
-
-peg_status peg_alphabet_probe(const peg_alphabet *alphabet, peg_matcher *matcher,
-                              const peg_request *request, bool *settled) {
-  const peg_arrays *arrays = (const peg_arrays *)alphabet;
-  size_t margin = arrays->longest_literal * alphabet->width;
-  *settled = false;
-  if (!arrays->probe || margin >= request->subject.length) return PEG_OK;
-  peg_request trial = *request;
-  trial.grammar = arrays->probe;
-  trial.output = PEG_OUTPUT_NONE;
-  trial.whole = false;
-  lookout watch = {request->subject.length - margin, false};
-  peg_result result;
-  peg_status status = peg_observe(matcher, &trial, keep_watch, &watch, &result);
-  *settled = status == PEG_OK || status == PEG_MISMATCH;
-  return *settled || watch.reached ? PEG_OK : status;
 }

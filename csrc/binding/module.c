@@ -1,8 +1,12 @@
 // Builds peg.core, the private module that lua/peg/init.lua wraps.
 #include <string.h>
 
-#include "binding/array/array.h"
+#include "binding/base/error.h"
 #include "binding/base/value.h"
+#include "binding/eval/action.h"
+#include "binding/match/attempt.h"
+#include "binding/match/match.h"
+#include "binding/tools/tools.h"
 
 #if defined(_WIN32)
 #define PEG_EXPORT __declspec(dllexport)
@@ -11,12 +15,6 @@
 #else
 #define PEG_EXPORT
 #endif
-
-void peg_lua_add_functions(lua_State *L, const char *table, const luaL_Reg *functions) {
-  luaL_getsubtable(L, -1, table);
-  luaL_setfuncs(L, functions, 0);
-  lua_pop(L, 1);
-}
 
 static int type_of(lua_State *L) {
   static const char *const types[] = {peg_lua_grammar_type, peg_lua_match_type, peg_lua_error_type};

@@ -1,21 +1,11 @@
-// Keeps a machine for each rule, and runs attempts on it or on the PEG engine.
+// Keeps a machine for each rule, and runs attempts on it.
 #include "cfg/cfg.h"
 
-#include "api/grammar.h"
 #include "cfg/machine.h"
-#include "engine/engine.h"
 
 // A machine forgets its moves when they outweigh its network by this much, or come to more than a
 // share of max_memory.
 enum { KEPT_MEMORY = 8 << 20, KEPT_SHARE = 8 };
-
-struct peg_general {
-  peg_trap trap;
-  peg_arena arena;
-  peg_machine **machines; // for each rule, or NULL
-  peg_edges made;         // the rules that have one
-  size_t size;            // of their arenas and buffers
-};
 
 // ---- Machines ----------------------------------------------------------------------------------
 
@@ -37,75 +27,59 @@ static void forget(peg_machine *m) {
                            &m->trail,
                            &m->path,
                            &m->shortcuts};
-  for (size_t i = 0; i < PEG_COUNT_OF(buffers); i++) peg_buffer_free(&m->store.account, buffers[i]);
+  for (size_t i = 0; i < PEG_COUNT_OF(buffers); i++) peg_budget_free(&m->store.budget, buffers[i]);
   m->records.count = m->hopeless.count = m->start_state = m->horizon = 0;
 }
 
-void peg_general_free(peg_general *general) {
-  if (!general) return;
-  for (uint32_t i = 0; i < general->made.count; i++) {
-    peg_machine *machine = general->machines[general->made.items[i]];
+void peg_cfg_free(peg_cfg *cfg) {
+
+  for (uint32_t i = 0; i < cfg->made.count; i++) {
+    peg_machine *machine = cfg->machines[cfg->made.items[i]];
     peg_arena own = machine->arena;
     forget(machine);
     peg_arena_free(&own);
   }
-  const peg_allocator *allocator = general->arena.allocator;
-  peg_arena_free(&general->arena);
-  allocator->resize(allocator->context, general, sizeof *general, 0);
+
+  peg_arena_free(&cfg->arena);
 }
 
-size_t peg_general_size(const peg_general *general) {
-  return general ? sizeof *general + general->arena.size + general->size : 0;
+size_t peg_cfg_size(const peg_cfg *cfg) {
+  return cfg->arena.size + cfg->size;
 }
 
 typedef struct {
-  peg_grammar *grammar;
+  peg_cfg *cfg;
   uint32_t rule;
   peg_arena arena, scratch;
 } order;
 
 static void make_machine(void *data) {
   order *o = data;
-  peg_general *general = o->grammar->general;
-  if (!general->machines)
-    general->machines = PEG_NEW(&general->arena, peg_machine *, o->grammar->model.rule_count);
+  peg_cfg *cfg = o->cfg;
+  if (!cfg->machines) cfg->machines = PEG_NEW(&cfg->arena, peg_machine *, cfg->model->rule_count);
   peg_machine *machine = PEG_NEW(&o->arena, peg_machine, 1);
-  peg_network_build(&o->arena, &o->scratch, &o->grammar->model, o->rule, &machine->network);
+  peg_network_build(&o->arena, &o->scratch, cfg->model, o->rule, &machine->network);
   peg_machine_index_bytes(machine);
-  PEG_PUSH(&general->arena, general->made, o->rule);
-  machine->store.account.allocator = o->grammar->allocator;
+  PEG_PUSH(&cfg->arena, cfg->made, o->rule);
+  machine->store.budget.allocator = cfg->arena.allocator;
   machine->arena = o->arena;
-  general->size += o->arena.size;
-  general->machines[o->rule] = machine;
+  cfg->size += o->arena.size;
+  cfg->machines[o->rule] = machine;
 }
 
-static bool make_general(peg_grammar *grammar) {
-  const peg_allocator *allocator = &grammar->allocator;
-  peg_general *general = allocator->resize(allocator->context, NULL, 0, sizeof *general);
-  if (!general) return false;
-  *general = (peg_general){.arena = {.allocator = allocator, .trap = &general->trap}};
-  grammar->general = general;
-  return true;
-}
-
-static peg_machine *machine_for(peg_grammar *grammar, uint32_t rule, peg_error *error) {
-  if (!grammar->general && !make_general(grammar)) {
-    *error = (peg_error){PEG_OUT_OF_MEMORY, PEG_NOWHERE, "not enough memory"};
-    return NULL;
-  }
-  peg_general *general = grammar->general;
-  if (general->machines && general->machines[rule]) return general->machines[rule];
-  peg_arena empty = {.allocator = &grammar->allocator, .trap = &general->trap};
-  order o = {grammar, rule, empty, empty};
-  bool made = peg_try(&general->trap, error, make_machine, &o);
+bool peg_cfg_prepare(peg_cfg *cfg, uint32_t rule, peg_error *error) {
+  if (cfg->machines && cfg->machines[rule]) return true;
+  cfg->arena.trap = &cfg->trap;
+  peg_arena empty = {.allocator = cfg->arena.allocator, .trap = &cfg->trap};
+  order o = {cfg, rule, empty, empty};
+  bool made = peg_try(&cfg->trap, error, make_machine, &o);
   peg_arena_free(&o.scratch);
-  if (made) return general->machines[rule];
-  peg_arena_free(&o.arena);
-  return NULL;
+  if (!made) peg_arena_free(&o.arena);
+  return made;
 }
 
-bool peg_general_check_entry(peg_grammar *grammar, uint32_t rule, peg_error *error) {
-  return machine_for(grammar, rule, error) != NULL;
+bool peg_cfg_is_deterministic(const peg_cfg *cfg, uint32_t rule) {
+  return cfg->machines && cfg->machines[rule] && cfg->machines[rule]->network.deterministic;
 }
 
 // ---- Attempts ----------------------------------------------------------------------------------
@@ -123,27 +97,16 @@ typedef struct {
   bool reads_ahead; // the search's next call will need what this one learnt
 } attempt;
 
-// Returns whether the attempt is the engine's. Without a machine, it sets the status.
-static bool suits_engine(attempt *a) {
-  peg_error error;
-  error.status = a->status;
-  a->machine = machine_for(a->request->grammar, a->request->rule, &error);
-  a->status = error.status;
-  return a->machine && a->machine->network.deterministic;
-}
-
 static void trim(peg_machine *machine) {
-  size_t memory = machine->store.account.memory;
+  size_t memory = machine->store.budget.used;
   if (memory > KEPT_MEMORY + machine->arena.size || memory > machine->store.limit / KEPT_SHARE)
     forget(machine);
 }
 
-static peg_status run(attempt *a, void (*work)(void *)) {
-  peg_machine *machine = a->machine;
-  peg_grammar *grammar = a->request->grammar;
-  if (!machine) return a->status;
-  if (!peg_matcher_begin(a->matcher, a->request, &grammar->options)) return a->matcher->status;
-  grammar->general->size -= machine->store.account.memory;
+static peg_status run(peg_cfg *cfg, attempt *a, void (*work)(void *)) {
+  peg_machine *machine = a->machine = cfg->machines[a->request->rule];
+  if (!peg_matcher_begin(a->matcher, a->request, cfg->options)) return a->matcher->status;
+  cfg->size -= machine->store.budget.used;
   machine->store.matcher = a->matcher;
   machine->store.limit = a->matcher->max_memory;
   a->resume &= machine->searcher == a->matcher;
@@ -156,7 +119,7 @@ static peg_status run(attempt *a, void (*work)(void *)) {
   }
   peg_arena_free(&a->scratch);
   if (!a->reads_ahead) trim(machine);
-  grammar->general->size += machine->store.account.memory;
+  cfg->size += machine->store.budget.used;
   return a->status;
 }
 
@@ -185,33 +148,24 @@ static void search(void *data) {
 
 static void explain(void *data) {
   attempt *a = data;
-  a->scratch.allocator = &a->request->grammar->allocator;
+  a->scratch.allocator = a->machine->store.budget.allocator;
   a->scratch.trap = &a->machine->store.trap;
   peg_machine_explain(a->machine, &a->scratch, a->request, a->failure);
 }
 
-peg_status peg_general_match(peg_matcher *matcher, const peg_request *request, peg_result *result) {
-  attempt a = {matcher, request, .result = result};
-  return suits_engine(&a) ? peg_engine_match(matcher, request, result) : run(&a, match);
+peg_status peg_cfg_match(peg_cfg *cfg, peg_matcher *matcher, const peg_request *request,
+                         peg_result *result) {
+  return run(cfg, &(attempt){matcher, request, .result = result}, match);
 }
 
-peg_status peg_general_search(peg_matcher *matcher, const peg_request *request, bool resume,
-                              uint32_t not_ending_at, peg_result *result) {
+peg_status peg_cfg_search(peg_cfg *cfg, peg_matcher *matcher, const peg_request *request,
+                          bool resume, uint32_t not_ending_at, peg_result *result) {
   attempt a = {matcher, request, .result = result, .resume = resume,
                .not_ending_at = not_ending_at};
-  if (suits_engine(&a)) return peg_engine_search(matcher, request, resume, not_ending_at, result);
-  return run(&a, search);
+  return run(cfg, &a, search);
 }
 
-peg_status peg_general_explain(peg_matcher *matcher, const peg_request *request,
-                               peg_failure *failure) {
-  attempt a = {matcher, request, .failure = failure};
-  return suits_engine(&a) ? peg_engine_explain(matcher, request, failure) : run(&a, explain);
-}
-
-peg_status peg_general_observe(peg_matcher *matcher, const peg_request *request,
-                               peg_observer *observer, void *context, peg_result *result) {
-  attempt a = {.request = request, .status = PEG_BAD_GRAMMAR};
-  if (suits_engine(&a)) return peg_engine_observe(matcher, request, observer, context, result);
-  return a.status;
+peg_status peg_cfg_explain(peg_cfg *cfg, peg_matcher *matcher, const peg_request *request,
+                           peg_failure *failure) {
+  return run(cfg, &(attempt){matcher, request, .failure = failure}, explain);
 }

@@ -11,7 +11,7 @@ typedef struct {
   peg_machine *machine;
   const peg_network *network;
   peg_arena *arena;
-  peg_roles roles;
+  peg_wording wording;
   uint32_t position;
   peg_edges *leading;         // for each box, the terminals and calls that it may start with
   peg_edges *callers;         // for each box, the boxes that may start with it
@@ -25,13 +25,13 @@ typedef struct {
 
 static bool is_token(const inquiry *q, uint32_t index) {
   const peg_box *box = &q->network->boxes.items[index];
-  return box->is_rule && q->roles.is_token[box->rule];
+  return box->is_rule && q->wording.is_token[box->rule];
 }
 
 static void study_network(inquiry *q) {
   const peg_network *network = q->network;
   uint32_t count = network->boxes.count;
-  q->roles = peg_find_roles(q->arena, q->arena, network->model);
+  q->wording = peg_find_wording(q->arena, q->arena, network->model);
   q->leading = PEG_NEW(q->arena, peg_edges, count);
   q->callers = PEG_NEW(q->arena, peg_edges, count);
   q->shown_callers = PEG_NEW(q->arena, peg_edges, count);
@@ -44,7 +44,7 @@ static void study_network(inquiry *q) {
     if (leading && point->kind != PEG_POINT_PASS) PEG_PUSH(q->arena, q->leading[point->box], i);
     if (point->kind != PEG_POINT_CALL) continue;
     if (leading) PEG_PUSH(q->arena, q->callers[point->callee], point->box);
-    if (q->roles.is_blank[network->boxes.items[point->callee].rule]) continue;
+    if (q->wording.is_blank[network->boxes.items[point->callee].rule]) continue;
     if (leading) PEG_PUSH(q->arena, q->shown_callers[point->callee], point->box);
     PEG_PUSH(q->arena, shown_calls[point->box], point->callee);
   }

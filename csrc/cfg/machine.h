@@ -38,7 +38,7 @@ enum {
   PEG_FLAGGED = PEG_RECORD_KIND(9, 1),   // any words -> flags
 };
 
-typedef struct {
+typedef struct peg_machine {
   peg_arena arena; // holds the machine itself, and its network
   peg_network network;
   peg_store store;

@@ -252,7 +252,7 @@ void peg_network_build(peg_arena *arena, peg_arena *scratch, const peg_model *mo
   lowering l = {arena,
                 scratch,
                 network,
-                peg_find_empty(scratch, model, false),
+                peg_find_nullable(scratch, model, false),
                 PEG_NEW(scratch, uint32_t, model->rule_count),
                 NULL};
   add_root(&l, rule);

@@ -11,10 +11,11 @@ static noreturn void stop(peg_store *store, peg_status status) {
 
 void peg_store_grow(peg_store *store, peg_buffer *buffer, size_t count, size_t item_size) {
   bool output = buffer == &store->matcher->nodes || buffer == &store->matcher->expected;
-  peg_matcher *owner = output ? store->matcher : &store->account;
-  size_t others = output ? store->account.memory : store->matcher->memory;
-  owner->max_memory = store->limit > others ? store->limit - others : 0;
-  if (!peg_buffer_grow(owner, buffer, buffer->count + count, item_size)) stop(store, owner->status);
+  peg_budget *budget = output ? &store->matcher->budget : &store->budget;
+  size_t used = store->budget.used + store->matcher->budget.used - buffer->size;
+  size_t available = store->limit > used ? store->limit - used : 0;
+  peg_status status = peg_budget_grow(budget, buffer, buffer->count + count, item_size, available);
+  if (status != PEG_OK) stop(store, status);
 }
 
 void peg_store_poll(peg_store *store) {

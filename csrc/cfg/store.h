@@ -8,7 +8,7 @@
 #include "run/matcher.h"
 
 typedef struct {
-  peg_matcher account; // never matches: it holds the allocator and the total of the buffers
+  peg_budget budget;
   peg_matcher *matcher;
   size_t limit; // on the buffers of both
   peg_trap trap;

@@ -59,7 +59,7 @@ static bool are_single(const peg_unit *unit, const peg_ir *a, const peg_ir *b) {
 
 static const peg_ir *united(peg_unit *unit, peg_ir_list group, uint32_t depth) {
   (void)depth;
-  peg_bytes bytes = PEG_NO_BYTES;
+  peg_byteset bytes = PEG_NO_BYTES;
   PEG_LIST(peg_range) ranges = {0};
   for (uint32_t i = 0; i < group.count; i++) {
     const peg_ir *ir = group.items[i];
@@ -79,7 +79,7 @@ static const peg_ir *united(peg_unit *unit, peg_ir_list group, uint32_t depth) {
 static void gather(peg_unit *unit, peg_ir_list *all, uint32_t from, kinship *akin,
                    peg_ir_list *group) {
   const peg_ir *leader = all->items[from];
-  peg_bytes passed = PEG_NO_BYTES;
+  peg_byteset passed = PEG_NO_BYTES;
   PEG_PUSH(unit->arena, *group, leader);
   for (uint32_t i = from + 1; i < all->count; i++) {
     const peg_ir *other = all->items[i];
@@ -107,7 +107,8 @@ static void merge(peg_unit *unit, peg_ir_list *all, kinship *akin, merger *join,
 }
 
 // Leaves out an alternative that an earlier one always comes before.
-static void add_alternative(peg_unit *unit, peg_ir_list *all, peg_bytes *taken, const peg_ir *ir) {
+static void add_alternative(peg_unit *unit, peg_ir_list *all, peg_byteset *taken,
+                            const peg_ir *ir) {
   if (peg_bytes_within(peg_viable(ir), *taken)) return;
   *taken = peg_bytes_or(*taken, ir->facts->sure);
   PEG_PUSH(unit->arena, *all, ir);
@@ -116,7 +117,7 @@ static void add_alternative(peg_unit *unit, peg_ir_list *all, peg_bytes *taken, 
 static const peg_ir *choice_of(peg_unit *unit, const peg_ir *const *parts, uint32_t count,
                                uint32_t depth) {
   peg_ir_list all = {0};
-  peg_bytes taken = PEG_NO_BYTES;
+  peg_byteset taken = PEG_NO_BYTES;
   for (uint32_t i = 0; i < count; i++) {
     if (parts[i]->kind != PEG_IR_CHOICE) add_alternative(unit, &all, &taken, parts[i]);
     for (uint32_t j = 0; parts[i]->kind == PEG_IR_CHOICE && j < parts[i]->count; j++)
@@ -134,7 +135,7 @@ const peg_ir *peg_simple_choice(peg_unit *unit, const peg_ir *const *parts, uint
 
 // Where no two alternatives can both match, the first that does is the longest.
 const peg_ir *peg_simple_longest(peg_unit *unit, const peg_ir *const *parts, uint32_t count) {
-  peg_bytes earlier = PEG_NO_BYTES;
+  peg_byteset earlier = PEG_NO_BYTES;
   for (uint32_t i = 0; i < count; i++) {
     if (peg_bytes_meet(peg_viable(parts[i]), earlier))
       return peg_facts_attach(unit, peg_ir_new(unit, PEG_IR_LONGEST, parts, count));

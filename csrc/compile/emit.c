@@ -17,7 +17,7 @@ void peg_place_label(peg_emitter *e, peg_label label) {
   join(e, &e->flow, e->labels.items[label].flow);
 }
 
-peg_label peg_place_loop(peg_emitter *e, peg_bytes next) {
+peg_label peg_place_loop(peg_emitter *e, peg_byteset next) {
   peg_label label = peg_new_label(e);
   peg_place_label(e, label);
   peg_changed(e, peg_bytes_or(e->flow.next, next));
@@ -30,7 +30,7 @@ uint32_t peg_take_slots(peg_emitter *e, uint32_t count) {
   return e->slots - count;
 }
 
-void peg_changed(peg_emitter *e, peg_bytes next) {
+void peg_changed(peg_emitter *e, peg_byteset next) {
   if (peg_reachable(e)) e->flow = (peg_flow){next, ++e->states};
 }
 
@@ -40,7 +40,7 @@ void peg_emit(peg_emitter *e, peg_instruction instruction) {
 }
 
 static void branch_on(peg_emitter *e, peg_instruction instruction, peg_label label,
-                      peg_bytes taken) {
+                      peg_byteset taken) {
   if (!peg_reachable(e)) return;
   instruction.label = label;
   PEG_PUSH(e->arena, e->code, instruction);
@@ -68,7 +68,8 @@ void peg_emit_advance(peg_emitter *e, uint32_t bytes) {
 
 // The cheapest test that tells `taken` from `left`. Of a set and its complement, the pool gets
 // the one without the zero byte.
-static peg_instruction test_for(peg_emitter *e, peg_bytes bytes, peg_bytes taken, peg_bytes left) {
+static peg_instruction test_for(peg_emitter *e, peg_byteset bytes, peg_byteset taken,
+                                peg_byteset left) {
   int only = peg_bytes_only(taken);
   if (only >= 0) return (peg_instruction){.op = PEG_OP_IF_BYTE, .byte = (uint8_t)only};
   only = peg_bytes_only(left);
@@ -78,8 +79,9 @@ static peg_instruction test_for(peg_emitter *e, peg_bytes bytes, peg_bytes taken
   return (peg_instruction){.op = inverted ? PEG_OP_UNLESS_SET : PEG_OP_IF_SET, .number = table};
 }
 
-void peg_emit_if(peg_emitter *e, peg_bytes bytes, peg_label label) {
-  peg_bytes taken = peg_bytes_and(e->flow.next, bytes), left = peg_bytes_minus(e->flow.next, bytes);
+void peg_emit_if(peg_emitter *e, peg_byteset bytes, peg_label label) {
+  peg_byteset taken = peg_bytes_and(e->flow.next, bytes),
+              left = peg_bytes_minus(e->flow.next, bytes);
   if (peg_bytes_none(taken)) return;
   if (peg_bytes_none(left)) {
     peg_emit_jump(e, label);
@@ -92,11 +94,11 @@ void peg_emit_if(peg_emitter *e, peg_bytes bytes, peg_label label) {
   e->flow.next = left;
 }
 
-void peg_emit_unless(peg_emitter *e, peg_bytes bytes, peg_label label) {
+void peg_emit_unless(peg_emitter *e, peg_byteset bytes, peg_label label) {
   peg_emit_if(e, peg_bytes_not(bytes), label);
 }
 
-void peg_emit_switch(peg_emitter *e, const peg_bytes *sets, const peg_label *labels,
+void peg_emit_switch(peg_emitter *e, const peg_byteset *sets, const peg_label *labels,
                      uint32_t count) {
   uint8_t table[256];
   memset(table, (int)count - 1, sizeof table);
@@ -145,7 +147,7 @@ void peg_begin_routine(peg_emitter *e) {
 
 // The instruction that is sure to come after the one at `at` when one of `next` is ahead, if
 // nothing happens in between that a failure would not undo. Otherwise PEG_NONE.
-static uint32_t certain_successor(const peg_emitter *e, uint32_t at, peg_bytes next) {
+static uint32_t certain_successor(const peg_emitter *e, uint32_t at, peg_byteset next) {
   const peg_instruction *i = &e->code.items[at];
   uint32_t target = i->label == PEG_NONE ? PEG_NONE : e->labels.items[i->label].index;
   switch (i->op) {

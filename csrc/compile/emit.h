@@ -12,8 +12,8 @@
 typedef uint32_t peg_label;
 
 typedef struct {
-  peg_bytes next; // the bytes that can be here; none where the code is never reached
-  uint32_t state; // equal numbers mean the same position, nodes and stack
+  peg_byteset next; // the bytes that can be here; none where the code is never reached
+  uint32_t state;   // equal numbers mean the same position, nodes and stack
 } peg_flow;
 
 // Where to go on failure: to `clean` in the state `state`, and to `dirty` in any other.
@@ -44,7 +44,7 @@ typedef struct {
   peg_code code;
   PEG_LIST(peg_label_info) labels;
   PEG_LIST(peg_attempt) undos; // to be written after the routine, out of the way
-  PEG_LIST(peg_bytes) tests;   // where each test of a byte jumps, by the `slot` that it is given
+  PEG_LIST(peg_byteset) tests; // where each test of a byte jumps, by the `slot` that it is given
   PEG_LIST(uint32_t) entries;  // the index of each routine's ENTER
   peg_pool pool;
   peg_flow flow;
@@ -61,7 +61,7 @@ peg_label peg_new_label(peg_emitter *e);
 // All the jumps to the label must have been written.
 void peg_place_label(peg_emitter *e, peg_label label);
 // A label for later jumps, each of which has one of `next` ahead of it.
-peg_label peg_place_loop(peg_emitter *e, peg_bytes next);
+peg_label peg_place_loop(peg_emitter *e, peg_byteset next);
 
 static inline peg_exit peg_exit_to(peg_label label) {
   return (peg_exit){label, label, 0};
@@ -75,7 +75,7 @@ static inline peg_label peg_exit_label(const peg_emitter *e, peg_exit exit) {
 uint32_t peg_take_slots(peg_emitter *e, uint32_t count);
 
 // Notes that the match has changed, and which bytes can be next now.
-void peg_changed(peg_emitter *e, peg_bytes next);
+void peg_changed(peg_emitter *e, peg_byteset next);
 
 void peg_emit(peg_emitter *e, peg_instruction instruction);
 // An instruction that may jump.
@@ -85,10 +85,10 @@ void peg_emit_last(peg_emitter *e, peg_opcode op);
 void peg_emit_jump(peg_emitter *e, peg_label label);
 void peg_emit_advance(peg_emitter *e, uint32_t bytes);
 // Jumps if the next byte is, or is not, one of `bytes`.
-void peg_emit_if(peg_emitter *e, peg_bytes bytes, peg_label label);
-void peg_emit_unless(peg_emitter *e, peg_bytes bytes, peg_label label);
+void peg_emit_if(peg_emitter *e, peg_byteset bytes, peg_label label);
+void peg_emit_unless(peg_emitter *e, peg_byteset bytes, peg_label label);
 // Jumps to the label whose set has the next byte. The sets divide the bytes that can be next.
-void peg_emit_switch(peg_emitter *e, const peg_bytes *sets, const peg_label *labels,
+void peg_emit_switch(peg_emitter *e, const peg_byteset *sets, const peg_label *labels,
                      uint32_t count);
 
 // What is written between these two fails to the attempt's exit, and then goes on at `resume`

@@ -7,8 +7,8 @@ peg_facts peg_facts_unknown(unsigned effects) {
   return (peg_facts){PEG_ALL_BYTES, PEG_ALL_BYTES, PEG_NO_BYTES, effects, 1, 1};
 }
 
-peg_bytes peg_bytes_up_to(peg_charset chars, uint32_t last) {
-  peg_bytes bytes = PEG_NO_BYTES;
+peg_byteset peg_bytes_up_to(peg_charset chars, uint32_t last) {
+  peg_byteset bytes = PEG_NO_BYTES;
   for (uint32_t i = 0; i < chars.count && chars.ranges[i].first <= last; i++) {
     peg_range range = chars.ranges[i];
     peg_bytes_add(&bytes, range.first, range.last < last ? range.last : last);
@@ -23,7 +23,7 @@ static unsigned lead_byte(uint32_t code) {
 }
 
 // Adds the first bytes of the characters beyond ASCII from `first` to `last`.
-static void add_leads(peg_bytes *bytes, uint32_t first, uint32_t last) {
+static void add_leads(peg_byteset *bytes, uint32_t first, uint32_t last) {
   if (last >= 0x80) peg_bytes_add(bytes, lead_byte(first < 0x80 ? 0x80 : first), lead_byte(last));
 }
 
@@ -32,8 +32,8 @@ static bool has_ill_formed(peg_charset chars) {
 }
 
 // The bytes that some member starts with.
-static peg_bytes possible_starts(peg_charset chars) {
-  peg_bytes bytes = peg_bytes_up_to(chars, 0x7F);
+static peg_byteset possible_starts(peg_charset chars) {
+  peg_byteset bytes = peg_bytes_up_to(chars, 0x7F);
   if (has_ill_formed(chars)) return peg_bytes_or(bytes, PEG_HIGH_BYTES);
   for (uint32_t i = 0; i < chars.count; i++)
     add_leads(&bytes, chars.ranges[i].first, chars.ranges[i].last);
@@ -41,19 +41,19 @@ static peg_bytes possible_starts(peg_charset chars) {
 }
 
 // The bytes that nothing but members start with. Any high byte may turn out to be ill-formed.
-static peg_bytes certain_starts(peg_charset chars) {
-  peg_bytes bytes = peg_bytes_up_to(chars, 0x7F), gaps = PEG_NO_BYTES;
+static peg_byteset certain_starts(peg_charset chars) {
+  peg_byteset bytes = peg_bytes_up_to(chars, 0x7F), gaps = PEG_NO_BYTES;
   if (!has_ill_formed(chars)) return bytes;
   for (uint32_t i = 0, next = 0; i < chars.count; next = chars.ranges[i++].last + 1)
     if (chars.ranges[i].first > next) add_leads(&gaps, next, chars.ranges[i].first - 1);
   return peg_bytes_or(bytes, peg_bytes_minus(PEG_HIGH_BYTES, gaps));
 }
 
-static peg_facts consuming(peg_bytes possible, peg_bytes certain) {
+static peg_facts consuming(peg_byteset possible, peg_byteset certain) {
   return (peg_facts){possible, PEG_NO_BYTES, peg_bytes_minus(certain, PEG_ZERO_BYTE), 0, 1, 1};
 }
 
-static peg_facts testing(peg_bytes pass, peg_bytes sure) {
+static peg_facts testing(peg_byteset pass, peg_byteset sure) {
   return (peg_facts){PEG_NO_BYTES, pass, sure, 0, 1, 1};
 }
 
@@ -87,14 +87,14 @@ static void add_member(peg_facts *sequence, const peg_facts *member) {
 }
 
 static void add_alternative(peg_facts *choice, const peg_facts *alternative, bool ordered) {
-  peg_bytes taken = ordered ? choice->sure : PEG_NO_BYTES;
+  peg_byteset taken = ordered ? choice->sure : PEG_NO_BYTES;
   choice->first = peg_bytes_or(choice->first, peg_bytes_minus(alternative->first, taken));
   choice->pass = peg_bytes_or(choice->pass, peg_bytes_minus(alternative->pass, taken));
   choice->sure = peg_bytes_or(choice->sure, alternative->sure);
 }
 
 static peg_facts of_list(const peg_unit *unit, const peg_ir *ir) {
-  peg_bytes start = ir->kind == PEG_IR_SEQUENCE ? PEG_ALL_BYTES : PEG_NO_BYTES;
+  peg_byteset start = ir->kind == PEG_IR_SEQUENCE ? PEG_ALL_BYTES : PEG_NO_BYTES;
   peg_facts facts = testing(start, start);
   facts.size = ir->kind != PEG_IR_SEQUENCE;
   for (uint32_t i = 0; i < ir->count; i++) {
@@ -126,7 +126,7 @@ static peg_facts of_count(peg_facts round, bool at_most) {
 
 static peg_facts of_operator(const peg_unit *unit, const peg_ir *ir) {
   peg_facts facts = peg_facts_of(unit, ir->parts[0]);
-  peg_bytes viable = peg_bytes_or(facts.first, facts.pass);
+  peg_byteset viable = peg_bytes_or(facts.first, facts.pass);
   facts.size += 2;
   facts.depth++;
   switch (ir->kind) {
@@ -191,8 +191,8 @@ const peg_ir *peg_facts_attach(peg_unit *unit, peg_ir *ir) {
 }
 
 // Lookaheads that are sure to pass, and then one character.
-static peg_bytes single_steps_of_sequence(const peg_ir *ir) {
-  peg_bytes bytes = PEG_ALL_BYTES;
+static peg_byteset single_steps_of_sequence(const peg_ir *ir) {
+  peg_byteset bytes = PEG_ALL_BYTES;
   for (uint32_t i = 0; i + 1 < ir->count; i++) {
     const peg_ir *part = ir->parts[i];
     if (part->kind != PEG_IR_NOT && part->kind != PEG_IR_AND) return PEG_NO_BYTES;
@@ -201,8 +201,8 @@ static peg_bytes single_steps_of_sequence(const peg_ir *ir) {
   return peg_bytes_and(bytes, peg_single_steps(ir->parts[ir->count - 1]));
 }
 
-static peg_bytes single_steps_of_choice(const peg_ir *ir) {
-  peg_bytes bytes = PEG_NO_BYTES, taken = PEG_NO_BYTES;
+static peg_byteset single_steps_of_choice(const peg_ir *ir) {
+  peg_byteset bytes = PEG_NO_BYTES, taken = PEG_NO_BYTES;
   for (uint32_t i = 0; i < ir->count; i++) {
     bytes = peg_bytes_or(bytes, peg_bytes_minus(peg_single_steps(ir->parts[i]), taken));
     taken = peg_bytes_or(taken, peg_viable(ir->parts[i]));
@@ -210,7 +210,7 @@ static peg_bytes single_steps_of_choice(const peg_ir *ir) {
   return bytes;
 }
 
-peg_bytes peg_single_steps(const peg_ir *ir) {
+peg_byteset peg_single_steps(const peg_ir *ir) {
   switch (ir->kind) {
   case PEG_IR_BYTE: return *ir->bytes;
   case PEG_IR_CHAR: return certain_starts(ir->chars);

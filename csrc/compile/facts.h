@@ -12,7 +12,7 @@ peg_facts peg_facts_of(const peg_unit *unit, const peg_ir *ir);
 const peg_ir *peg_facts_attach(peg_unit *unit, peg_ir *ir);
 
 // The bytes at which an expression with facts may succeed.
-static inline peg_bytes peg_viable(const peg_ir *ir) {
+static inline peg_byteset peg_viable(const peg_ir *ir) {
   return peg_bytes_or(ir->facts->first, ir->facts->pass);
 }
 
@@ -25,10 +25,10 @@ static inline bool peg_never_fails(const peg_ir *ir) {
 }
 
 // The members of `chars` from 0 to `last`, which is at most 255.
-peg_bytes peg_bytes_up_to(peg_charset chars, uint32_t last);
+peg_byteset peg_bytes_up_to(peg_charset chars, uint32_t last);
 
 // The bytes at which `ir` is sure to consume just the one character and do nothing else. Here
 // zero is a real zero byte, and never the end.
-peg_bytes peg_single_steps(const peg_ir *ir);
+peg_byteset peg_single_steps(const peg_ir *ir);
 
 #endif

@@ -43,7 +43,7 @@ static void require(peg_emitter *e, peg_instruction test, peg_exit fail) {
 
 // ---- Terminals ---------------------------------------------------------------------------------
 
-static void generate_byte(peg_emitter *e, peg_bytes bytes, peg_exit fail) {
+static void generate_byte(peg_emitter *e, peg_byteset bytes, peg_exit fail) {
   peg_emit_unless(e, bytes, peg_exit_label(e, fail));
   if (peg_bytes_has(e->flow.next, 0)) require(e, op(PEG_OP_IF_END, 0, 0), fail);
   peg_emit_advance(e, 1);
@@ -59,7 +59,7 @@ static void generate_char(peg_emitter *e, const peg_ir *ir, peg_exit fail) {
 }
 
 // The bytes that can be next after `ir` has matched.
-static peg_bytes next_after(const peg_ir *ir) {
+static peg_byteset next_after(const peg_ir *ir) {
   if (ir->kind == PEG_IR_SEQUENCE && ir->count > 0) return next_after(ir->parts[ir->count - 1]);
   if (ir->kind != PEG_IR_SPAN) return PEG_ALL_BYTES;
   return peg_bytes_or(peg_bytes_not(*ir->bytes), PEG_ZERO_BYTE);
@@ -119,18 +119,18 @@ static void generate_sequence(generator *g, const peg_ir *ir, peg_exit fail) {
 
 // The places in the code of one alternative.
 typedef struct {
-  peg_label ask;   // finds the first alternative from this one on that suits the next byte
-  peg_label entry; // this one does
-  peg_bytes later; // the bytes that suit one after it
+  peg_label ask;     // finds the first alternative from this one on that suits the next byte
+  peg_label entry;   // this one does
+  peg_byteset later; // the bytes that suit one after it
 } stop;
 
 typedef struct {
-  peg_bytes sets[256];
+  peg_byteset sets[256];
   peg_label labels[256];
   uint32_t count;
 } ways;
 
-static void add_way(ways *w, peg_bytes *left, peg_bytes bytes, peg_label label) {
+static void add_way(ways *w, peg_byteset *left, peg_byteset bytes, peg_label label) {
   if (!peg_bytes_meet(*left, bytes)) return;
   w->sets[w->count] = peg_bytes_and(*left, bytes);
   w->labels[w->count++] = label;
@@ -140,7 +140,7 @@ static void add_way(ways *w, peg_bytes *left, peg_bytes bytes, peg_label label) 
 // Not inlined, so that the table of ways is on the C stack only once.
 PEG_NOINLINE static void dispatch(peg_emitter *e, const peg_ir *choice, const stop *stops,
                                   uint32_t from, peg_exit fail) {
-  peg_bytes left = e->flow.next;
+  peg_byteset left = e->flow.next;
   while (from < choice->count && !peg_bytes_meet(left, peg_viable(choice->parts[from]))) from++;
   if (from == choice->count) {
     peg_emit_jump(e, peg_exit_label(e, fail));
@@ -162,7 +162,7 @@ PEG_NOINLINE static void dispatch(peg_emitter *e, const peg_ir *choice, const st
 // An alternative whose first byte suits no later one needs nothing saved: if it fails, so does
 // the choice.
 static void generate_alternative(generator *g, const peg_ir *ir, const stop *at, peg_exit fail) {
-  peg_bytes doubtful = peg_bytes_minus(g->e.flow.next, ir->facts->sure);
+  peg_byteset doubtful = peg_bytes_minus(g->e.flow.next, ir->facts->sure);
   if (!peg_bytes_meet(doubtful, at->later)) {
     generate(g, ir, fail);
     return;
@@ -175,7 +175,7 @@ static void generate_alternative(generator *g, const peg_ir *ir, const stop *at,
 static void generate_choice(generator *g, const peg_ir *ir, peg_exit fail) {
   peg_emitter *e = &g->e;
   stop *stops = PEG_NEW(e->arena, stop, ir->count + 1);
-  peg_bytes later = PEG_NO_BYTES;
+  peg_byteset later = PEG_NO_BYTES;
   stops[ir->count].ask = peg_exit_label(e, fail);
   for (uint32_t i = ir->count; i-- > 0;) {
     stops[i] = (stop){peg_new_label(e), peg_new_label(e), later};
@@ -406,7 +406,7 @@ static peg_instruction keyed_step(peg_step_kind kind, uint32_t slot, uint32_t ke
   return instruction;
 }
 
-static void generate_growth(generator *g, const peg_routine *routine, peg_label fail) {
+static void generate_left_recursion(generator *g, const peg_routine *routine, peg_label fail) {
   peg_emitter *e = &g->e;
   peg_label done = peg_new_label(e);
   peg_emit(e, keyed_step(PEG_STEP_GROW_BEGIN, 0, routine->seed, routine->cycle));
@@ -436,7 +436,7 @@ static void generate_callee(generator *g, callee c) {
   if (c.loop)
     generate_memoised_loop(g, c.loop);
   else if (grows)
-    generate_growth(g, c.routine, failed);
+    generate_left_recursion(g, c.routine, failed);
   else
     generate(g, c.routine->body, peg_exit_to(failed));
   if (memoised) peg_emit(e, step(PEG_STEP_MEMO_KEEP, slot, true));
@@ -460,7 +460,7 @@ static void generate_main(generator *g, const peg_ir *body) {
 }
 
 static void plan_search(peg_emitter *e, const peg_ir *body, uint32_t misses[PEG_SEARCH_BYTES]) {
-  peg_bytes places[PEG_SEARCH_BYTES];
+  peg_byteset places[PEG_SEARCH_BYTES];
   peg_prefix_places(e->arena, body, places);
   bool is_telling = peg_bytes_count(places[1]) <= 128;
   for (int i = 0; i < PEG_SEARCH_BYTES; i++)

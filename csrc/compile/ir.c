@@ -23,11 +23,11 @@ const peg_ir *peg_ir_terminal(peg_unit *unit, peg_ir terminal) {
   return peg_facts_attach(unit, peg_arena_copy(unit->arena, &terminal, 1, sizeof terminal));
 }
 
-const peg_ir *peg_ir_bytes(peg_unit *unit, peg_ir_kind kind, peg_bytes bytes) {
+const peg_ir *peg_ir_bytes(peg_unit *unit, peg_ir_kind kind, peg_byteset bytes) {
   if (peg_bytes_none(bytes)) return kind == PEG_IR_BYTE ? unit->fail : unit->empty;
   int only = kind == PEG_IR_BYTE ? peg_bytes_only(bytes) : -1;
   if (only >= 0 && unit->single_bytes[only]) return unit->single_bytes[only];
-  const peg_bytes *copy = peg_arena_copy(unit->arena, &bytes, 1, sizeof bytes);
+  const peg_byteset *copy = peg_arena_copy(unit->arena, &bytes, 1, sizeof bytes);
   const peg_ir *ir = peg_ir_terminal(unit, (peg_ir){.kind = kind, .bytes = copy});
   if (only >= 0) unit->single_bytes[only] = ir;
   return ir;

@@ -34,9 +34,9 @@ typedef enum {
 // What the byte at an expression's start tells of its outcome. The end of the subject counts as
 // a zero byte. The first two sets may be too large and the third too small.
 typedef struct {
-  peg_bytes first; // it may succeed and consume
-  peg_bytes pass;  // it may succeed and consume nothing
-  peg_bytes sure;  // it will succeed
+  peg_byteset first; // it may succeed and consume
+  peg_byteset pass;  // it may succeed and consume nothing
+  peg_byteset sure;  // it will succeed
   unsigned effects;
   uint32_t size;  // roughly its number of instructions
   uint32_t depth; // of its nesting
@@ -48,7 +48,7 @@ typedef struct peg_ir {
   const struct peg_ir **parts;
   const peg_facts *facts; // once it has been through the optimiser
   union {
-    const peg_bytes *bytes;
+    const peg_byteset *bytes;
     peg_charset chars;
     const peg_instruction *step;
     struct peg_routine *routine;
@@ -92,7 +92,7 @@ peg_ir *peg_ir_wrap(peg_unit *unit, peg_ir_kind kind, const peg_ir *part);
 peg_ir *peg_ir_pair(peg_unit *unit, peg_ir_kind kind, const peg_ir *first, const peg_ir *second);
 // The terminals come with their facts.
 const peg_ir *peg_ir_terminal(peg_unit *unit, peg_ir terminal);
-const peg_ir *peg_ir_bytes(peg_unit *unit, peg_ir_kind kind, peg_bytes bytes);
+const peg_ir *peg_ir_bytes(peg_unit *unit, peg_ir_kind kind, peg_byteset bytes);
 // One character of the set, in the grammar's encoding.
 const peg_ir *peg_ir_chars(peg_unit *unit, peg_charset chars);
 

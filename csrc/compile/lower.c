@@ -259,7 +259,7 @@ static const peg_ir *lower_literal(lowering *l, const peg_expr *expr, context c)
     peg_charset set = spellings(l, next.code, expr->literal.fold);
     if (set.count > 0) PEG_PUSH(l->unit->arena, parts, one_of(l, set));
     for (uint32_t i = 0; set.count == 0 && i < next.length; i++) {
-      peg_bytes byte = peg_bytes_of((uint8_t)text.bytes[at + i]);
+      peg_byteset byte = peg_bytes_of((uint8_t)text.bytes[at + i]);
       PEG_PUSH(l->unit->arena, parts, peg_ir_bytes(l->unit, PEG_IR_BYTE, byte));
     }
     at += next.length;

@@ -28,11 +28,11 @@ uint32_t peg_pool_table(peg_pool *pool, const void *table, size_t size) {
   return *offset;
 }
 
-static void fill(uint8_t table[256], peg_bytes bytes) {
+static void fill(uint8_t table[256], peg_byteset bytes) {
   for (unsigned byte = 0; byte < 256; byte++) table[byte] = peg_bytes_has(bytes, byte);
 }
 
-uint32_t peg_pool_bytes(peg_pool *pool, peg_bytes bytes) {
+uint32_t peg_pool_bytes(peg_pool *pool, peg_byteset bytes) {
   uint32_t *offset = peg_map_slot(pool->arena, &pool->tables, PEG_KEY(bytes));
   if (*offset != PEG_NONE) return *offset;
   uint8_t *table = PEG_NEW(pool->arena, uint8_t, 256);
@@ -52,7 +52,7 @@ uint32_t peg_pool_chars(peg_pool *pool, peg_charset chars) {
 }
 
 // Writes the first few ranges of `bytes`, and returns how many there are in all.
-static unsigned write_ranges(peg_scan *scan, peg_bytes bytes) {
+static unsigned write_ranges(peg_scan *scan, peg_byteset bytes) {
   memset(scan->shift, 0, sizeof scan->shift);
   memset(scan->floor, INT8_MAX, sizeof scan->floor);
   unsigned count = 0;
@@ -69,7 +69,7 @@ static unsigned write_ranges(peg_scan *scan, peg_bytes bytes) {
 }
 
 // No range may hold all 256 bytes, and none does: the other side then has fewer.
-static void choose_ranges(peg_scan *scan, peg_bytes members) {
+static void choose_ranges(peg_scan *scan, peg_byteset members) {
   unsigned stopping = write_ranges(scan, peg_bytes_not(members));
   unsigned passing = write_ranges(scan, members);
   scan->ranges_stop = stopping <= passing;
@@ -78,7 +78,7 @@ static void choose_ranges(peg_scan *scan, peg_bytes members) {
 }
 
 // ASCII bytes can be listed if their low nibbles all differ.
-static bool write_list(peg_scan *scan, peg_bytes bytes) {
+static bool write_list(peg_scan *scan, peg_byteset bytes) {
   const uint8_t unused = 0xFF;
   if (peg_bytes_meet(bytes, PEG_HIGH_BYTES)) return false;
   memset(scan->listed, unused, sizeof scan->listed);
@@ -90,9 +90,9 @@ static bool write_list(peg_scan *scan, peg_bytes bytes) {
   return true;
 }
 
-static void write_rows(peg_scan *scan, peg_bytes members) {
+static void write_rows(peg_scan *scan, peg_byteset members) {
   scan->rows_stop = peg_bytes_meet(members, PEG_HIGH_BYTES);
-  peg_bytes marked = scan->rows_stop ? peg_bytes_not(members) : members;
+  peg_byteset marked = scan->rows_stop ? peg_bytes_not(members) : members;
   scan->has_ascii_rows = !peg_bytes_meet(marked, PEG_HIGH_BYTES);
   for (unsigned i = 0; i < PEG_VECTOR_BYTES; i++) {
     scan->bits[i] = (uint8_t)(1U << i % 8);
@@ -103,7 +103,7 @@ static void write_rows(peg_scan *scan, peg_bytes members) {
   }
 }
 
-uint32_t peg_pool_scan(peg_pool *pool, peg_bytes members) {
+uint32_t peg_pool_scan(peg_pool *pool, peg_byteset members) {
   uint32_t *offset = peg_map_slot(pool->arena, &pool->scans, PEG_KEY(members));
   if (*offset != PEG_NONE) return *offset;
   peg_scan *scan = PEG_NEW(pool->arena, peg_scan, 1);

@@ -16,8 +16,8 @@ typedef struct {
 
 // Each returns an offset, a multiple of PEG_VECTOR_BYTES.
 uint32_t peg_pool_table(peg_pool *pool, const void *table, size_t size);
-uint32_t peg_pool_bytes(peg_pool *pool, peg_bytes bytes);
-uint32_t peg_pool_scan(peg_pool *pool, peg_bytes members);
+uint32_t peg_pool_bytes(peg_pool *pool, peg_byteset bytes);
+uint32_t peg_pool_scan(peg_pool *pool, peg_byteset members);
 uint32_t peg_pool_chars(peg_pool *pool, peg_charset chars);
 
 void peg_pool_write(const peg_pool *pool, uint8_t *out);

@@ -7,7 +7,7 @@ enum { FEWEST_WORDS = 4, MOST_WORDS = 128, MOST_STEPS = 2048, BUCKETS = 8 };
 
 // The bytes that one way through the expression allows at each of its first places.
 typedef struct {
-  peg_bytes places[PEG_FILTER_BYTES];
+  peg_byteset places[PEG_FILTER_BYTES];
 } word;
 
 // What is left of the sequences that the walk is in, innermost first.
@@ -52,7 +52,7 @@ static bool follow(walk *w, rest left, unsigned length) {
   }
 }
 
-void peg_prefix_places(peg_arena *arena, const peg_ir *ir, peg_bytes places[PEG_SEARCH_BYTES]) {
+void peg_prefix_places(peg_arena *arena, const peg_ir *ir, peg_byteset places[PEG_SEARCH_BYTES]) {
   walk w = {.arena = arena};
   bool complete = follow(&w, (rest){&ir, 1, NULL}, 0);
   for (unsigned place = 0; place < PEG_SEARCH_BYTES; place++) {
@@ -74,7 +74,7 @@ bool peg_prefix_filter(peg_arena *arena, const peg_ir *ir, peg_filter *filter) {
   memset(filter, 0, sizeof *filter);
   for (uint32_t i = 0; i < w.words.count; i++)
     for (unsigned place = 0; place < PEG_FILTER_BYTES; place++) {
-      peg_bytes bytes = w.words.items[i].places[place];
+      peg_byteset bytes = w.words.items[i].places[place];
       for (unsigned b = peg_bytes_next(bytes, 0); b < 256; b = peg_bytes_next(bytes, b + 1))
         filter->buckets[place][b] |= (uint8_t)(1U << i * BUCKETS / w.words.count);
     }

@@ -9,6 +9,6 @@
 bool peg_prefix_filter(peg_arena *arena, const peg_ir *ir, peg_filter *filter);
 
 // The bytes that a match of `ir` can have at each of its first places, and beyond its end.
-void peg_prefix_places(peg_arena *arena, const peg_ir *ir, peg_bytes places[PEG_SEARCH_BYTES]);
+void peg_prefix_places(peg_arena *arena, const peg_ir *ir, peg_byteset places[PEG_SEARCH_BYTES]);
 
 #endif

@@ -1,4 +1,4 @@
-// Simplifying sequences, loops and lookaheads.
+// Simplifying loops, counts and lookaheads.
 #include "compile/simplify.h"
 
 #include "text/charset.h"
@@ -7,68 +7,17 @@
 // Counts that come to no more instructions than this are written out.
 enum { UNROLLED_SIZE = 24 };
 
-// In UTF-8 a test for a high byte is a piece of a literal.
-bool peg_is_character(const peg_unit *unit, const peg_ir *ir) {
-  if (ir->kind != PEG_IR_BYTE) return ir->kind == PEG_IR_CHAR;
-  return unit->model->encoding == PEG_BYTES || !peg_bytes_meet(*ir->bytes, PEG_HIGH_BYTES);
-}
-
-peg_charset peg_characters_of(peg_unit *unit, const peg_ir *ir) {
-  if (ir->kind == PEG_IR_CHAR) return ir->chars;
-  PEG_LIST(peg_range) ranges = {0};
-  for (unsigned first = peg_bytes_next(*ir->bytes, 0); first < 256;) {
-    unsigned end = peg_bytes_next(peg_bytes_not(*ir->bytes), first);
-    PEG_PUSH(unit->arena, ranges, (peg_range){first, end - 1});
-    first = peg_bytes_next(*ir->bytes, end);
-  }
-  return (peg_charset){ranges.items, ranges.count};
-}
-
-static bool is_character_lookahead(const peg_unit *unit, const peg_ir *ir) {
-  return (ir->kind == PEG_IR_NOT || ir->kind == PEG_IR_AND) && peg_is_character(unit, ir->parts[0]);
-}
-
-// !a b and &a b, on single characters, are one test.
-static const peg_ir *narrowed(peg_unit *unit, const peg_ir *lookahead, const peg_ir *character) {
-  peg_charset a = peg_characters_of(unit, lookahead->parts[0]);
-  peg_charset b = peg_characters_of(unit, character);
-  return peg_ir_chars(unit, lookahead->kind == PEG_IR_NOT
-                                ? peg_charset_subtract(unit->arena, b, a)
-                                : peg_charset_intersect(unit->arena, b, a));
-}
-
-static void add_member(peg_unit *unit, peg_ir_list *members, const peg_ir *member) {
-  while (members->count > 0 && peg_is_character(unit, member) &&
-         is_character_lookahead(unit, members->items[members->count - 1]))
-    member = narrowed(unit, members->items[--members->count], member);
-  if (member->kind != PEG_IR_EMPTY) PEG_PUSH(unit->arena, *members, member);
-}
-
-const peg_ir *peg_simple_sequence(peg_unit *unit, const peg_ir *const *parts, uint32_t count) {
-  if (count == 1) return parts[0];
-  peg_ir_list members = {0};
-  for (uint32_t i = 0; i < count; i++) {
-    if (parts[i]->kind != PEG_IR_SEQUENCE) add_member(unit, &members, parts[i]);
-    for (uint32_t j = 0; parts[i]->kind == PEG_IR_SEQUENCE && j < parts[i]->count; j++)
-      add_member(unit, &members, parts[i]->parts[j]);
-  }
-  if (members.count <= 1) return members.count == 1 ? members.items[0] : unit->empty;
-  for (uint32_t i = 0; i < members.count; i++)
-    if (members.items[i]->kind == PEG_IR_FAIL) return unit->fail;
-  return peg_facts_attach(unit, peg_ir_new(unit, PEG_IR_SEQUENCE, members.items, members.count));
-}
-
 static const peg_ir *both(peg_unit *unit, const peg_ir *first, const peg_ir *second) {
   return peg_simple_sequence(unit, (const peg_ir *[]){first, second}, 2);
 }
 
-static bool only_starts_with(const peg_ir *ir, peg_bytes bytes) {
+static bool only_starts_with(const peg_ir *ir, peg_byteset bytes) {
   return !peg_may_be_empty(ir) && peg_bytes_within(ir->facts->first, bytes);
 }
 
 // Whether `ir` is a set of every character beyond ASCII, and otherwise only of some of `steps`.
 // That is how RFCs write "anything but".
-static bool takes_all_text(const peg_ir *ir, peg_bytes steps) {
+static bool takes_all_text(const peg_ir *ir, peg_byteset steps) {
   return ir->kind == PEG_IR_CHAR && !peg_charset_has(ir->chars, PEG_ILL_FORMED) &&
          peg_charset_covers(ir->chars, 0x80, 0xD7FF) &&
          peg_charset_covers(ir->chars, 0xE000, PEG_MAX_SCALAR) &&
@@ -77,7 +26,7 @@ static bool takes_all_text(const peg_ir *ir, peg_bytes steps) {
 
 // What a loop's round comes to where none of its single `steps` is next. It may do the work of
 // several rounds, unless the program is memoised and needs them all to end alike.
-static const peg_ir *other_rounds(peg_unit *unit, const peg_ir *round, peg_bytes steps) {
+static const peg_ir *other_rounds(peg_unit *unit, const peg_ir *round, peg_byteset steps) {
   const peg_ir *const *alternatives = round->kind == PEG_IR_CHOICE ? round->parts : &round;
   uint32_t count = round->kind == PEG_IR_CHOICE ? round->count : 1;
   bool may_run = !unit->variant.memoised;
@@ -125,7 +74,7 @@ const peg_ir *peg_simple_star(peg_unit *unit, const peg_ir *round) {
   if (awaits_peek(round) && !unit->variant.memoised)
     return leaping(unit, peg_ir_terminal(unit, (peg_ir){.kind = PEG_IR_STEP, .step = &seek}),
                    round);
-  peg_bytes steps = peg_single_steps(round);
+  peg_byteset steps = peg_single_steps(round);
   if (unit->model->encoding == PEG_UTF8 && !peg_bytes_within(PEG_CONTINUATION_BYTES, steps))
     steps = peg_bytes_minus(steps, PEG_HIGH_BYTES);
   const peg_ir *span = peg_ir_bytes(unit, PEG_IR_SPAN, steps);

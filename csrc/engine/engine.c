@@ -12,11 +12,11 @@
 enum { CALL_COST = 32 };
 
 typedef struct {
-  peg_grammar *grammar;
+  peg_cache *cache;
   uint32_t rule;
   peg_build build;
   uint32_t start;
-  size_t first_node;
+
   const peg_program *program; // the last one that ran
 } task;
 
@@ -41,20 +41,20 @@ PEG_NOINLINE static peg_outcome run_cold(peg_matcher *matcher, peg_cache *cache,
 
 static inline void go_to_start(peg_matcher *matcher, const task *t) {
   matcher->position = t->start;
-  matcher->nodes.count = t->first_node;
+  matcher->nodes.count = 0;
   matcher->stack_top = 0;
-  matcher->growths.count = 0;
+  matcher->recursions.count = 0;
 }
 
 static inline peg_outcome run(peg_matcher *matcher, task *t) {
-  peg_compiled *compiled = peg_cache_get(t->grammar, t->rule, t->build, matcher->memoising);
+  peg_compiled *compiled = peg_cache_get(t->cache, t->rule, t->build, matcher->memoising);
   if (!compiled) return out_of_memory(matcher);
   t->program = compiled->program;
   matcher->routine_count = t->program->routine_count;
   go_to_start(matcher, t);
   if (compiled->native) return peg_native_run(compiled->native, matcher);
   if (compiled->patience == INT64_MAX) return peg_vm_run(matcher, t->program);
-  return run_cold(matcher, t->grammar->cache, compiled);
+  return run_cold(matcher, t->cache, compiled);
 }
 
 PEG_NOINLINE static peg_outcome start_again(peg_matcher *matcher, task *t, peg_outcome cause) {
@@ -76,8 +76,8 @@ static inline peg_outcome attempt(peg_matcher *matcher, task *t) {
   return outcome;
 }
 
-static task task_for(const peg_request *request) {
-  return (task){request->grammar, request->rule, (peg_build)request->output,
+static task task_for(peg_cache *cache, const peg_request *request) {
+  return (task){cache, request->rule, (peg_build)request->output,
                 .start = (uint32_t)request->start};
 }
 
@@ -87,14 +87,15 @@ static peg_status status_of(const peg_matcher *matcher, peg_outcome outcome) {
 }
 
 static inline peg_status hand_over(peg_matcher *matcher, const task *t, peg_result *result) {
-  if (t->program->unfinished && !peg_tree_finish(matcher, 0)) return matcher->status;
+  if (t->program->unfinished && !peg_tree_finish(matcher)) return matcher->status;
   *result = (peg_result){t->start, matcher->position, matcher->nodes.items, matcher->nodes.count};
   return PEG_OK;
 }
 
-peg_status peg_engine_match(peg_matcher *matcher, const peg_request *request, peg_result *result) {
-  if (!peg_matcher_begin(matcher, request, &request->grammar->options)) return matcher->status;
-  task t = task_for(request);
+peg_status peg_engine_match(peg_cache *cache, peg_matcher *matcher, const peg_request *request,
+                            peg_result *result) {
+  if (!peg_matcher_begin(matcher, request, cache->options)) return matcher->status;
+  task t = task_for(cache, request);
   peg_outcome outcome = attempt(matcher, &t);
   if (outcome != PEG_PASSED) return status_of(matcher, outcome);
   if (request->whole && matcher->position != matcher->length) return PEG_MISMATCH;
@@ -104,9 +105,9 @@ peg_status peg_engine_match(peg_matcher *matcher, const peg_request *request, pe
   return hand_over(matcher, &t, result);
 }
 
-peg_status peg_engine_listen(peg_matcher *matcher, const peg_request *request,
+peg_status peg_engine_listen(peg_cache *cache, peg_matcher *matcher, const peg_request *request,
                              peg_listener *listener) {
-  task t = task_for(request);
+  task t = task_for(cache, request);
   t.build = listener->build;
   matcher->listener = listener;
   peg_outcome outcome = attempt(matcher, &t);
@@ -119,17 +120,6 @@ static peg_outcome charge_for_text(peg_matcher *matcher, uint32_t start) {
   peg_outcome outcome = peg_matcher_charge(matcher, 1 + (int64_t)(matcher->position - start));
   if (outcome == PEG_OUTGROWN) matcher->memoising = true;
   return outcome == PEG_STOPPED ? PEG_STOPPED : PEG_FAILED;
-}
-
-peg_status peg_engine_attempt(peg_matcher *matcher, peg_grammar *grammar, uint32_t rule,
-                              peg_output output, uint32_t start) {
-  task t = {grammar, rule, (peg_build)output, start, matcher->nodes.count, NULL};
-  peg_outcome outcome = attempt(matcher, &t);
-  if (outcome == PEG_STOPPED || charge_for_text(matcher, start) == PEG_STOPPED)
-    return matcher->status;
-  if (outcome == PEG_FAILED) matcher->nodes.count = t.first_node;
-  if (t.program->unfinished && !peg_tree_finish(matcher, t.first_node)) return matcher->status;
-  return status_of(matcher, outcome);
 }
 
 // ---- Searching ---------------------------------------------------------------------------------
@@ -147,8 +137,8 @@ static bool is_well_formed(peg_matcher *matcher, uint32_t start, uint32_t end) {
   return peg_matcher_check_text(matcher, start, end) >= end;
 }
 
-static bool begin_search(peg_matcher *matcher, const peg_request *request, bool resume) {
-  const peg_options *options = &request->grammar->options;
+static bool begin_search(const peg_options *options, peg_matcher *matcher,
+                         const peg_request *request, bool resume) {
   if (!resume) return peg_matcher_begin(matcher, request, options);
   if (options->timeout > 0) peg_matcher_set_deadline(matcher, options->timeout);
   return matcher->status == PEG_OK || peg_matcher_begin(matcher, request, options);
@@ -164,15 +154,15 @@ static peg_outcome try_candidate(peg_matcher *matcher, task *t, uint32_t not_end
   return found ? PEG_PASSED : charge_for_text(matcher, t->start);
 }
 
-peg_status peg_engine_search(peg_matcher *matcher, const peg_request *request, bool resume,
-                             uint32_t not_ending_at, peg_result *result) {
-  if (!begin_search(matcher, request, resume)) return matcher->status;
-  task t = task_for(request);
-  const peg_compiled *compiled = peg_cache_get(t.grammar, t.rule, t.build, matcher->memoising);
+peg_status peg_engine_search(peg_cache *cache, peg_matcher *matcher, const peg_request *request,
+                             bool resume, uint32_t not_ending_at, peg_result *result) {
+  if (!begin_search(cache->options, matcher, request, resume)) return matcher->status;
+  task t = task_for(cache, request);
+  const peg_compiled *compiled = peg_cache_get(t.cache, t.rule, t.build, matcher->memoising);
   if (!compiled) return status_of(matcher, out_of_memory(matcher));
   t.program = compiled->program;
   const uint8_t *subject = matcher->subject, *end = subject + matcher->length;
-  bool in_utf8 = t.grammar->model.encoding == PEG_UTF8;
+  bool in_utf8 = t.cache->model->encoding == PEG_UTF8;
   for (; t.start <= matcher->length; t.start++) {
     t.start = (uint32_t)(peg_scan_candidate(t.program, subject + t.start, end) - subject);
     if (in_utf8 && is_inside_character(matcher, t.start)) continue;

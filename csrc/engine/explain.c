@@ -36,7 +36,7 @@ typedef struct {
 
 typedef struct {
   peg_listener listener;
-  const peg_grammar *grammar;
+  const peg_cache *cache;
   uint32_t start, farthest;
   holder holders[TIERS];
 } inquiry;
@@ -62,14 +62,14 @@ static tier tier_here(const peg_matcher *matcher, const scope *s) {
 }
 
 static void enter_rule(const peg_matcher *matcher, scope *s, uint32_t rule, bool starts_here) {
-  const peg_grammar *grammar = inquiry_of(matcher)->grammar;
-  const peg_roles *roles = &grammar->cache->roles;
-  if (grammar->model.rules[rule].origin != PEG_RULE_BUILTIN) s->rule = rule;
-  if (roles->is_blank[rule] && s->tier == SHOWN) s->tier = RESERVE;
-  bool atomic = grammar->model.rules[rule].mode == PEG_MODE_ATOMIC && matcher->scopes.count > 1;
+  const peg_cache *cache = inquiry_of(matcher)->cache;
+  const peg_wording *wording = &cache->wording;
+  if (cache->model->rules[rule].origin != PEG_RULE_BUILTIN) s->rule = rule;
+  if (wording->is_blank[rule] && s->tier == SHOWN) s->tier = RESERVE;
+  bool atomic = cache->model->rules[rule].mode == PEG_MODE_ATOMIC && matcher->scopes.count > 1;
   if (atomic && s->atom_start == PEG_NONE) s->atom_start = matcher->position;
-  if (!starts_here || !roles->is_token[rule] || token_here(matcher, s) != PEG_NONE) return;
-  s->token = grammar->model.rules[rule].symbol;
+  if (!starts_here || !wording->is_token[rule] || token_here(matcher, s) != PEG_NONE) return;
+  s->token = cache->model->rules[rule].symbol;
   s->token_start = matcher->position;
   s->token_depth = (uint32_t)matcher->scopes.count;
 }
@@ -114,14 +114,13 @@ static peg_outcome miss(peg_matcher *matcher, uint32_t expr) {
   if (s->tier == IGNORED || matcher->position < q->farthest) return PEG_PASSED;
   reach(matcher, q, matcher->position);
   if (expr == PEG_NONE) return PEG_PASSED;
-  const peg_model *model = &q->grammar->model;
+  const peg_model *model = q->cache->model;
   uint32_t token = token_here(matcher, s);
   size_t item = token == PEG_NONE ? expr : (size_t)model->expr_count + token;
   uint32_t *last_seen = (uint32_t *)matcher->seen.items + item * TIERS + tier_here(matcher, s);
   if (*last_seen == matcher->position) return PEG_PASSED;
   *last_seen = matcher->position;
-  expectation e = {token == PEG_NONE ? q->grammar->cache->roles.wording[expr]
-                                     : model->rules[token].name,
+  expectation e = {token == PEG_NONE ? q->cache->wording.terminals[expr] : model->rules[token].name,
                    tier_here(matcher, s)};
   if (!e.wording.bytes) return PEG_PASSED;
   uint32_t depth = token == PEG_NONE ? (uint32_t)matcher->scopes.count : s->token_depth;
@@ -156,7 +155,7 @@ static peg_outcome restart(peg_matcher *matcher) {
 
 // The outermost scope stands for the caller, and bears the name of the rule asked for.
 static bool prepare(peg_matcher *matcher, inquiry *q, uint32_t rule) {
-  const peg_model *model = &q->grammar->model;
+  const peg_model *model = q->cache->model;
   size_t items = ((size_t)model->expr_count + model->rule_count) * TIERS;
   if (!peg_buffer_reserve(matcher, &matcher->seen, items, sizeof(uint32_t))) return false;
   if (!peg_buffer_reserve(matcher, &matcher->scopes, 1, sizeof(scope))) return false;
@@ -209,14 +208,13 @@ static uint32_t find_ill_formed(const peg_matcher *matcher, uint32_t start, uint
   return lies_at_one ? end : PEG_NONE;
 }
 
-peg_status peg_engine_explain(peg_matcher *matcher, const peg_request *request,
+peg_status peg_engine_explain(peg_cache *cache, peg_matcher *matcher, const peg_request *request,
                               peg_failure *failure) {
-  const peg_grammar *grammar = request->grammar;
   inquiry q = {
-      {PEG_BUILD_FAILURE, hear, setting, restart, 0}, grammar, .start = (uint32_t)request->start};
-  if (!peg_matcher_begin(matcher, request, &grammar->options)) return matcher->status;
+      {PEG_BUILD_FAILURE, hear, setting, restart, 0}, cache, .start = (uint32_t)request->start};
+  if (!peg_matcher_begin(matcher, request, cache->options)) return matcher->status;
   if (!prepare(matcher, &q, request->rule)) return matcher->status;
-  peg_status status = peg_engine_listen(matcher, request, &q.listener);
+  peg_status status = peg_engine_listen(cache, matcher, request, &q.listener);
   if (status != PEG_OK && status != PEG_MISMATCH) return status;
 
   uint32_t end = matcher->position;
@@ -227,7 +225,7 @@ peg_status peg_engine_explain(peg_matcher *matcher, const peg_request *request,
       return matcher->status;
   }
   bool failed = status == PEG_MISMATCH || stopped_short;
-  uint32_t ill_formed = grammar->model.encoding == PEG_BYTES
+  uint32_t ill_formed = cache->model->encoding == PEG_BYTES
                             ? PEG_NONE
                             : find_ill_formed(matcher, q.start, failed ? q.farthest : end, failed);
   *failure = (peg_failure){.status = PEG_BAD_ENCODING, .position = ill_formed, .rule = PEG_NONE};

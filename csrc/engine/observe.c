@@ -1,5 +1,4 @@
 // Reporting each attempt of each rule.
-#include "api/grammar.h"
 #include "engine/engine.h"
 #include "run/step.h"
 
@@ -35,15 +34,15 @@ static peg_outcome restart(peg_matcher *matcher) {
   return report(matcher, PEG_EVENT_RESTART, PEG_NONE);
 }
 
-peg_status peg_engine_observe(peg_matcher *matcher, const peg_request *request,
+peg_status peg_engine_observe(peg_cache *cache, peg_matcher *matcher, const peg_request *request,
                               peg_observer *observer, void *context, peg_result *result) {
-  if (!peg_matcher_begin(matcher, request, &request->grammar->options)) return matcher->status;
+  if (!peg_matcher_begin(matcher, request, cache->options)) return matcher->status;
   observation o = {{PEG_BUILD_TRACE, hear, setting, restart, GRACE}, observer, context};
-  peg_status status = peg_engine_listen(matcher, request, &o.listener);
+  peg_status status = peg_engine_listen(cache, matcher, request, &o.listener);
   if (status != PEG_OK) return status;
   size_t length = matcher->position - request->start;
   if (request->whole && matcher->position != matcher->length) return PEG_MISMATCH;
-  if (request->grammar->model.encoding == PEG_UTF8 &&
+  if (cache->model->encoding == PEG_UTF8 &&
       peg_utf8_check(request->subject.bytes + request->start, length) != length)
     return PEG_MISMATCH;
   *result = (peg_result){(uint32_t)request->start, matcher->position, NULL, 0};

@@ -157,14 +157,3 @@ peg_expr *peg_build_joined(peg_builder *b, peg_expr_kind kind, peg_exprs members
   if (kind == PEG_EXPR_SEQUENCE) return peg_build_sequence(b, place, members.items, members.count);
   return peg_build_operator(b, kind, place, members.items, members.count);
 }
-
-peg_expr *peg_build_copy(peg_builder *b, const peg_expr *expr) {
-  peg_expr *copy = peg_build_terminal(b, expr->kind, expr->place, expr->written);
-  uint32_t id = copy->id;
-  *copy = *expr;
-  copy->id = id;
-  b->heights.items[id] = b->heights.items[expr->id];
-  if (expr->count > 0) copy->parts = PEG_NEW(b->arena, peg_expr *, expr->count);
-  for (uint32_t i = 0; i < expr->count; i++) copy->parts[i] = peg_build_copy(b, expr->parts[i]);
-  return copy;
-}

@@ -76,9 +76,6 @@ peg_expr *peg_build_sequence(peg_builder *b, peg_place place, peg_expr *const *m
                              uint32_t count);
 // One member as it is; several as a sequence that the user wrote, or as a choice of that kind.
 peg_expr *peg_build_joined(peg_builder *b, peg_expr_kind kind, peg_exprs members);
-// The same tree with new ids, since no expression may have two parents.
-peg_expr *peg_build_copy(peg_builder *b, const peg_expr *expr);
-
 // ---- Rules -------------------------------------------------------------------------------------
 
 // Adds a rule and returns its index. Give its name, place, origin, mode and `silent`, and its body
@@ -107,7 +104,7 @@ typedef struct {
   // What a name that the grammar lacks stands for, or NULL. It may add rules, and both they and
   // the result may call others by name.
   peg_expr *(*resolve)(peg_builder *b, void *context, peg_string name, peg_place place);
-  // Offers those names as corrections of a slip. It may be NULL.
+  // Offers those names as corrections of a mistake. It may be NULL.
   void (*offer)(peg_nearest *nearest);
   void *context;
 } peg_builtins;

@@ -42,13 +42,13 @@ static bool has_at_an_end(peg_string name, peg_string part) {
 }
 
 void peg_nearest_offer(peg_nearest *nearest, peg_string name) {
-  peg_string slip = nearest->slip;
-  if (name.length > LONGEST || slip.length > LONGEST) return;
-  size_t distance = edits_between(slip, name);
+  peg_string given = nearest->given;
+  if (name.length > LONGEST || given.length > LONGEST) return;
+  size_t distance = edits_between(given, name);
   if (nearest->best.bytes && distance >= nearest->distance) return;
   bool near =
-      distance <= (slip.length + 2) / 3 && (distance < slip.length || distance < name.length);
-  if (near || has_at_an_end(name, slip)) *nearest = (peg_nearest){slip, name, distance};
+      distance <= (given.length + 2) / 3 && (distance < given.length || distance < name.length);
+  if (near || has_at_an_end(name, given)) *nearest = (peg_nearest){given, name, distance};
 }
 
 void peg_nearest_offer_all(peg_nearest *nearest, const peg_model *model) {

@@ -1,12 +1,12 @@
-// Finds the name that a slip was most likely meant to be.
+// Finds the name that a misspelt one was most likely meant to be.
 #ifndef PEG_MODEL_NEAREST_H
 #define PEG_MODEL_NEAREST_H
 
 #include "peg.h"
 
-// Ready for use with `slip` set and the rest zero.
+// Ready for use with `given` set and the rest zero.
 typedef struct {
-  peg_string slip;
+  peg_string given;
   peg_string best; // absent while no name has been near enough
   size_t distance;
 } peg_nearest;

@@ -101,19 +101,19 @@ void peg_build_remark(peg_builder *b, peg_place place, peg_string message) {
 // The end of a message about an unknown name.
 static const char *suggestion(peg_builder *b, peg_nearest nearest) {
   peg_nearest_offer_all(&nearest, b->model);
-  if (!nearest.best.bytes || peg_string_equal(nearest.best, nearest.slip)) return "";
+  if (!nearest.best.bytes || peg_string_equal(nearest.best, nearest.given)) return "";
   return peg_arena_format(b->scratch, "; did you mean \"%s\"?", peg_show(b, nearest.best)).bytes;
 }
 
 const char *peg_describe_undefined(peg_builder *b, peg_nearest nearest) {
-  const char *name = peg_show(b, nearest.slip);
+  const char *name = peg_show(b, nearest.given);
   return peg_arena_format(b->scratch, "undefined rule \"%s\"%s", name, suggestion(b, nearest))
       .bytes;
 }
 
 noreturn void peg_reject_undefined(peg_builder *b, const peg_builtins *builtins, peg_string name,
                                    peg_place place) {
-  peg_nearest nearest = {.slip = name};
+  peg_nearest nearest = {.given = name};
   peg_nearest_offer_all(&nearest, b->model); // first, so that the grammar's own names win a tie
   if (builtins && builtins->offer) builtins->offer(&nearest);
   PEG_REJECT(b, place, "%s", peg_describe_undefined(b, nearest));
@@ -152,7 +152,7 @@ static void assign_symbols(peg_builder *b, peg_map *rule_names) {
 
 static noreturn void reject_option(peg_builder *b, const char *option, peg_string name) {
   PEG_REJECT(b, PEG_NOWHERE, "undefined rule \"%s\" in the option %s%s", peg_show(b, name), option,
-             suggestion(b, (peg_nearest){.slip = name}));
+             suggestion(b, (peg_nearest){.given = name}));
 }
 
 static void choose_nodes(peg_builder *b, const peg_map *rule_names) {

@@ -4,7 +4,7 @@
 
 #include "native/native.h"
 
-#include "native/backend.h"
+#include "native/backend/backend.h"
 
 #if PEG_NATIVE
 

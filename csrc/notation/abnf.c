@@ -28,7 +28,7 @@ static const struct {
 // What people bring from other notations, by the text that gives it away.
 static const struct {
   const char *text, *advice;
-} slips[] = {
+} mistakes[] = {
     {"|", "ABNF separates alternatives with \"/\", not \"|\""},
     {":=", "ABNF defines a rule with \"=\", not \":=\""},
     {"::=", "ABNF defines a rule with \"=\", not \"::=\""},
@@ -64,9 +64,9 @@ static peg_string text_since(const reader *r, peg_place start) {
 static noreturn void reject_next(reader *r, const char *expected) {
   if (!more(r))
     PEG_REJECT(r->b, peg_scan_place(&r->s), "expected %s, found the end of the rule", expected);
-  for (size_t i = 0; i < PEG_COUNT_OF(slips); i++)
-    if (peg_scan_sees(&r->s, slips[i].text))
-      PEG_REJECT(r->b, peg_scan_place(&r->s), "%s", slips[i].advice);
+  for (size_t i = 0; i < PEG_COUNT_OF(mistakes); i++)
+    if (peg_scan_sees(&r->s, mistakes[i].text))
+      PEG_REJECT(r->b, peg_scan_place(&r->s), "%s", mistakes[i].advice);
   peg_scan_expected(&r->s, expected);
 }
 

@@ -116,10 +116,10 @@ static void offer(peg_nearest *nearest) {
   for (size_t i = 0; i < PEG_COUNT_OF(common); i++)
     peg_nearest_offer(nearest, peg_string_of(common[i].name));
   if (nearest->best.bytes && nearest->distance <= 2) return;
-  peg_nearest among_properties = {.slip = nearest->slip};
+  peg_nearest among_properties = {.given = nearest->given};
   for (size_t i = 0; peg_unicode_property_name(i); i++)
     peg_nearest_offer(&among_properties, peg_string_of(peg_unicode_property_name(i)));
-  if (among_properties.best.bytes && among_properties.distance <= nearest->slip.length / 5)
+  if (among_properties.best.bytes && among_properties.distance <= nearest->given.length / 5)
     peg_nearest_offer(nearest, among_properties.best);
 }
 

@@ -285,7 +285,7 @@ static const form forms[] = {
 };
 
 static noreturn void reject_kind(const reader *r, const peg_value *kind) {
-  peg_nearest nearest = {.slip = kind->string};
+  peg_nearest nearest = {.given = kind->string};
   for (size_t i = 0; i < PEG_COUNT_OF(forms); i++)
     peg_nearest_offer(&nearest, string_of(forms[i].name));
   if (nearest.best.bytes) {
@@ -313,7 +313,7 @@ static const form *read_form(reader *r, const peg_value *object) {
 }
 
 static noreturn void reject_undefined(const reader *r, const peg_value *name) {
-  reject(r, name, peg_describe_undefined(r->b, (peg_nearest){.slip = name->string}));
+  reject(r, name, peg_describe_undefined(r->b, (peg_nearest){.given = name->string}));
 }
 
 static peg_expr *read_call(reader *r, const peg_value *object) {
@@ -481,7 +481,7 @@ void peg_read_crlf(peg_builder *b) {
   for (uint32_t i = 0; i < count; i++) documents[i] = open_document(b, i);
   bool *used = documents[0].reader.used = PEG_NEW(b->scratch, bool, b->model->rule_count);
   for (uint32_t i = 0; i < count; i++) read_document(&documents[i]);
-  const bool *empty = peg_find_empty(b->scratch, b->model, false);
+  const bool *empty = peg_find_nullable(b->scratch, b->model, false);
   for (uint32_t i = 0; i < count; i++) check_loops(&documents[i].reader, empty);
   bool table = b->model->sources[0].tree && documents[0].expression == PEG_NONE;
   bool chosen = b->options->start.bytes || b->derived != PEG_NONE;

@@ -21,7 +21,7 @@ static const char lua_class[] = "Ford's notation lacks Lua's classes such as %a 
                                 "write ranges such as [a-z], or a built-in such as ASCII_DIGIT";
 static const char cut[] = FOREIGN("a cut, an error label or the prefix \"^\"") "remove it";
 
-static const peg_slip slips[] = {
+static const peg_mistake mistakes[] = {
     {"|", "a choice in Ford's notation is written \"/\", not \"|\""},
     {"~", FOREIGN("\"~\"") "in Ford's, the members of a sequence stand side by side"},
     {"{", action_block},
@@ -81,7 +81,7 @@ static bool sees_lpeg_count(peg_scanner ahead) {
   return peg_is_digit(peg_scan_peek(&ahead));
 }
 
-static void refuse_slips(const peg_scanner *s) {
+static void refuse_mistakes(const peg_scanner *s) {
   if (sees_lua_class(*s)) peg_scan_reject(s, peg_scan_place(s), lua_class);
   if (sees_lpeg_count(*s))
     peg_scan_reject(s, peg_scan_place(s),
@@ -90,11 +90,11 @@ static void refuse_slips(const peg_scanner *s) {
     peg_scan_reject(s, peg_scan_place(s),
                     "this arrow does not follow the name of a rule; "
                     "in Ford's notation a rule has no parameters and no title");
-  peg_scan_refuse_slips(s, slips, PEG_COUNT_OF(slips));
+  peg_scan_refuse_mistakes(s, mistakes, PEG_COUNT_OF(mistakes));
 }
 
 static noreturn void expected(const peg_scanner *s, const char *what) {
-  refuse_slips(s);
+  refuse_mistakes(s);
   peg_scan_expected(s, what);
 }
 
@@ -176,7 +176,7 @@ static peg_expr *read_group(peg_scanner *s) {
   peg_scan_take(s, "(");
   skip(s);
   peg_expr *expr = read_choice(s);
-  refuse_slips(s);
+  refuse_mistakes(s);
   peg_scan_close(s, ")", bracket);
   peg_builder_leave(s->builder);
   return expr;
@@ -228,11 +228,11 @@ static peg_expr *read_choice(peg_scanner *s) {
 
 // The heads of rules in the other notations, which begin as one of Ford's does.
 static void refuse_foreign_head(const peg_scanner *s) {
-  static const peg_slip heads[] = {
+  static const peg_mistake heads[] = {
       {":", "a rule in Ford's notation is written Name <- expression"},
       {"(", FOREIGN("a rule with parameters") "Pegged's has them"},
   };
-  if (!peg_scan_sees(s, "::=")) peg_scan_refuse_slips(s, heads, PEG_COUNT_OF(heads));
+  if (!peg_scan_sees(s, "::=")) peg_scan_refuse_mistakes(s, heads, PEG_COUNT_OF(heads));
 }
 
 static void refuse_pest_body(peg_scanner ahead) {
@@ -252,7 +252,7 @@ static void read_definition(peg_scanner *s) {
   if (!take_arrow(s)) {
     refuse_foreign_head(s);
     if (peg_scan_sees(s, "::=") || peg_scan_sees(s, "->") || peg_scan_sees(s, "--"))
-      refuse_slips(s);
+      refuse_mistakes(s);
     peg_scan_expected(s, "\"<-\" after the name of the rule");
   }
   if (peg_scan_sees(s, "-")) peg_scan_reject(s, peg_scan_place(s), wrong_arrow);

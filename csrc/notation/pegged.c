@@ -71,7 +71,7 @@ static uint32_t find_definition(const reader *r, peg_string name, uint32_t count
 }
 
 static noreturn void reject_undefined(const reader *r, const peg_term *call) {
-  peg_nearest nearest = {.slip = call->call.name};
+  peg_nearest nearest = {.given = call->call.name};
   for (uint32_t i = r->grammar.definitions.count; i-- > 0;) {
     if (definition_at(r, i)->name.bytes) peg_nearest_offer(&nearest, definition_at(r, i)->name);
   }

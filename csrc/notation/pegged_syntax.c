@@ -24,9 +24,9 @@ static bool take(peg_scanner *s, const char *token) {
   return true;
 }
 
-static void refuse_slips(const peg_scanner *s) {
+static void refuse_mistakes(const peg_scanner *s) {
   static const char arrow[] = "the arrow in Pegged is written \"<-\"";
-  static const peg_slip slips[] = {
+  static const peg_mistake mistakes[] = {
       {"=", arrow},
       {"←", arrow},
       {"//", "a comment in Pegged starts with \"#\""},
@@ -34,11 +34,11 @@ static void refuse_slips(const peg_scanner *s) {
       {"`", "a literal in Pegged has single or double quotes; leave out the D string around the "
             "grammar"},
   };
-  peg_scan_refuse_slips(s, slips, PEG_COUNT_OF(slips));
+  peg_scan_refuse_mistakes(s, mistakes, PEG_COUNT_OF(mistakes));
 }
 
 static noreturn void expected(const peg_scanner *s, const char *what) {
-  refuse_slips(s);
+  refuse_mistakes(s);
   peg_scan_expected(s, what);
 }
 
@@ -201,7 +201,7 @@ static peg_term *parse_group(parser *p) {
   peg_place opening = peg_scan_place(&p->s);
   take(&p->s, "(");
   peg_term *group = parse_expression(p);
-  refuse_slips(&p->s);
+  refuse_mistakes(&p->s);
   peg_scan_close(&p->s, ")", opening);
   return group;
 }
@@ -298,7 +298,7 @@ static peg_term *parse_expression(parser *p) {
     peg_term *choice = parse_sequence(p);
     PEG_PUSH(p->b->scratch, choices, choice);
     if (choices.count == 1 && peg_scan_sees(s, "|")) longest = true;
-    if (peg_scan_sees(s, "/")) refuse_slips(s);
+    if (peg_scan_sees(s, "/")) refuse_mistakes(s);
   } while (take(s, longest ? "|" : "/"));
   if (peg_scan_sees_any(s, "/|")) {
     PEG_REJECT(p->b, peg_scan_place(s), "\"/\" and \"|\" cannot be mixed without parentheses");

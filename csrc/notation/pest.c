@@ -12,7 +12,7 @@ static const char not_an_arrow[] = "a rule in pest's notation is written name = 
                                    "without an arrow";
 static const char not_a_comment[] = "a comment in pest's notation starts with \"//\", not \"#\"";
 
-static const peg_slip slips[] = {
+static const peg_mistake mistakes[] = {
     {"/", "a choice in pest's notation is written \"|\", not \"/\""},
     {"[", "pest's notation has no classes in brackets; write ranges such as 'a'..'z' | \"_\""},
     {"..", "a range is written between characters in single quotes, as in 'a'..'z'"},
@@ -51,12 +51,12 @@ static bool skip_to(peg_scanner *s, const char *token) {
   return true;
 }
 
-static void refuse_slips(const peg_scanner *s) {
-  peg_scan_refuse_slips(s, slips, PEG_COUNT_OF(slips));
+static void refuse_mistakes(const peg_scanner *s) {
+  peg_scan_refuse_mistakes(s, mistakes, PEG_COUNT_OF(mistakes));
 }
 
 static noreturn void expected(const peg_scanner *s, const char *what) {
-  refuse_slips(s);
+  refuse_mistakes(s);
   peg_scan_expected(s, what);
 }
 
@@ -174,9 +174,9 @@ static void refuse_hash_comment(const peg_scanner *s) {
   if (peg_scan_sees(s, "#") && !sees_tag(*s)) peg_scan_reject(s, peg_scan_place(s), not_a_comment);
 }
 
-// An expression has ended. Anything but a bracket here is most likely a slip.
+// An expression has ended. Anything but a bracket here is most likely a mistake.
 static void refuse_continuation(const peg_scanner *s) {
-  refuse_slips(s);
+  refuse_mistakes(s);
   refuse_hash_comment(s);
   bool at_term = peg_scan_sees_any(s, "\"'^(&!#") || peg_is_name_start(peg_scan_peek(s));
   if (at_term && !sees_definition(*s))

@@ -346,9 +346,10 @@ static bool sees_more_of_name(peg_scanner ahead) {
   return code > 0x7F && peg_unicode_is_letter(code);
 }
 
-void peg_scan_refuse_slips(const peg_scanner *s, const peg_slip *slips, size_t count) {
+void peg_scan_refuse_mistakes(const peg_scanner *s, const peg_mistake *mistakes, size_t count) {
   if (sees_more_of_name(*s))
     peg_scan_reject(s, peg_scan_place(s), "a name holds only ASCII letters, digits and \"_\"");
   for (size_t i = 0; i < count; i++)
-    if (peg_scan_sees(s, slips[i].token)) peg_scan_reject(s, peg_scan_place(s), slips[i].advice);
+    if (peg_scan_sees(s, mistakes[i].token))
+      peg_scan_reject(s, peg_scan_place(s), mistakes[i].advice);
 }

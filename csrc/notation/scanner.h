@@ -134,10 +134,10 @@ void peg_scan_close(peg_scanner *s, const char *token, peg_place opening);
 // A token of another notation, and what to say to someone who wrote it.
 typedef struct {
   const char *token, *advice;
-} peg_slip;
+} peg_mistake;
 
-// Raises with the advice of the first slip whose token comes next, if there is one. It also refuses
-// a hyphen or a letter outside ASCII in a name.
-void peg_scan_refuse_slips(const peg_scanner *s, const peg_slip *slips, size_t count);
+// Raises with the advice of the first mistake whose token comes next, if there is one. It also
+// refuses a hyphen or a letter outside ASCII in a name.
+void peg_scan_refuse_mistakes(const peg_scanner *s, const peg_mistake *mistakes, size_t count);
 
 #endif

@@ -9,34 +9,34 @@ typedef struct {
   uint32_t round; // a number that no other round of the attempt has
   peg_kept seed;
   bool seed_taken; // in this round
-} growth;
+} recursion;
 
-static growth *innermost(const peg_matcher *matcher) {
-  return (growth *)matcher->growths.items + (matcher->growths.count - 1);
+static recursion *innermost(const peg_matcher *matcher) {
+  return (recursion *)matcher->recursions.items + (matcher->recursions.count - 1);
 }
 
 // Those that started here are the innermost ones.
-static growth *growth_here(const peg_matcher *matcher, uint32_t key) {
-  growth *growths = matcher->growths.items;
-  for (size_t i = matcher->growths.count; i-- > 0;) {
-    if (growths[i].start[PEG_SLOT_POSITION] != matcher->position) break;
-    if (growths[i].rule.key == key) return &growths[i];
+static recursion *recursion_here(const peg_matcher *matcher, uint32_t key) {
+  recursion *recursions = matcher->recursions.items;
+  for (size_t i = matcher->recursions.count; i-- > 0;) {
+    if (recursions[i].start[PEG_SLOT_POSITION] != matcher->position) break;
+    if (recursions[i].rule.key == key) return &recursions[i];
   }
   return NULL;
 }
 
-uint32_t peg_growth_round(const peg_matcher *matcher, uint32_t cycle) {
-  if (matcher->growths.count == 0) return 0;
-  const growth *g = innermost(matcher);
+uint32_t peg_recursion_round(const peg_matcher *matcher, uint32_t cycle) {
+  if (matcher->recursions.count == 0) return 0;
+  const recursion *g = innermost(matcher);
   return g->rule.cycle == cycle && g->start[PEG_SLOT_POSITION] == matcher->position ? g->round : 0;
 }
 
 PEG_STEP(seed_find) {
-  return growth_here(matcher, step->routine.key) ? PEG_PASSED : PEG_FAILED;
+  return recursion_here(matcher, step->routine.key) ? PEG_PASSED : PEG_FAILED;
 }
 
 PEG_STEP(seed_take) {
-  growth *g = growth_here(matcher, step->routine.key);
+  recursion *g = recursion_here(matcher, step->routine.key);
   peg_kept seed = g->seed;
   g->seed_taken = true;
   if (!step->slot) seed.node_count = 0;
@@ -45,15 +45,15 @@ PEG_STEP(seed_take) {
 
 PEG_STEP(grow_begin) {
   matcher->used_steps = true;
-  growth *g = peg_buffer_push(matcher, &matcher->growths, sizeof *g);
+  recursion *g = peg_buffer_push(matcher, &matcher->recursions, sizeof *g);
   if (!g) return PEG_STOPPED;
-  *g = (growth){.rule = step->routine, .round = ++matcher->rounds, .seed = PEG_KEPT_FAILURE};
+  *g = (recursion){.rule = step->routine, .round = ++matcher->rounds, .seed = PEG_KEPT_FAILURE};
   return peg_step_snapshot(matcher, step, g->start);
 }
 
 // A round that did not take the seed would come out the same again.
 PEG_STEP(grow_again) {
-  growth *g = innermost(matcher);
+  recursion *g = innermost(matcher);
   if (g->seed.end != PEG_NONE && matcher->position <= g->seed.end) return PEG_FAILED;
   uint32_t covered = g->seed.end == PEG_NONE ? 0 : g->seed.end - g->start[PEG_SLOT_POSITION];
   if (!peg_keep(matcher, g->start[PEG_SLOT_NODES], &g->seed)) return PEG_STOPPED;
@@ -65,8 +65,8 @@ PEG_STEP(grow_again) {
 }
 
 PEG_STEP(grow_end) {
-  growth g = *innermost(matcher);
-  matcher->growths.count--;
+  recursion g = *innermost(matcher);
+  matcher->recursions.count--;
   peg_outcome outcome = peg_go_back(matcher, g.start);
   return outcome == PEG_PASSED ? peg_replay(matcher, g.seed) : outcome;
 }

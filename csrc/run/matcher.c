@@ -3,7 +3,7 @@
 
 #include <time.h>
 
-enum { SMALLEST_BUFFER = 256, KEPT_MEMORY = 8 << 20, REFUELLINGS_PER_POLL = 16 };
+enum { KEPT_MEMORY = 8 << 20, REFUELLINGS_PER_POLL = 16 };
 
 // Native code keeps the size of the node array in 32 bits.
 #define MAX_NODE_BYTES ((size_t)0xFFFFFF00U)
@@ -13,6 +13,7 @@ peg_matcher *peg_matcher_new(const peg_allocator *allocator, bool (*interrupted)
   peg_matcher *matcher = allocator->resize(allocator->context, NULL, 0, sizeof *matcher);
   if (!matcher) return NULL;
   *matcher = (peg_matcher){.allocator = *allocator, .interrupted = interrupted, .context = context};
+  matcher->budget.allocator = &matcher->allocator;
   return matcher;
 }
 
@@ -23,19 +24,20 @@ void peg_matcher_free(peg_matcher *matcher) {
 }
 
 void peg_matcher_trim(peg_matcher *matcher) {
-  if (matcher->memory > KEPT_MEMORY) peg_matcher_release(matcher);
+  if (matcher->budget.used > KEPT_MEMORY) peg_matcher_release(matcher);
 }
 
 void peg_matcher_release(peg_matcher *matcher) {
-  peg_buffer *buffers[] = {&matcher->nodes,  &matcher->frames, &matcher->stack,   &matcher->growths,
-                           &matcher->store,  &matcher->memo,   &matcher->spare,   &matcher->path,
-                           &matcher->scopes, &matcher->seen,   &matcher->expected};
-  for (size_t i = 0; i < PEG_COUNT_OF(buffers); i++) peg_buffer_free(matcher, buffers[i]);
+  peg_buffer *buffers[] = {&matcher->nodes,      &matcher->frames,  &matcher->stack,
+                           &matcher->recursions, &matcher->store,   &matcher->memo,
+                           &matcher->spare,      &matcher->path,    &matcher->scopes,
+                           &matcher->seen,       &matcher->expected};
+  for (size_t i = 0; i < PEG_COUNT_OF(buffers); i++) peg_budget_free(&matcher->budget, buffers[i]);
 }
 
 void peg_matcher_clear(peg_matcher *matcher) {
-  peg_buffer_free(matcher, &matcher->memo);
-  matcher->stack.count = matcher->growths.count = matcher->store.count = 0;
+  peg_budget_free(&matcher->budget, &matcher->memo);
+  matcher->stack.count = matcher->recursions.count = matcher->store.count = 0;
   matcher->stack_top = matcher->effort = matcher->rounds = 0;
   matcher->used_steps = false;
 }
@@ -45,32 +47,12 @@ static bool stop(peg_matcher *matcher, peg_status status) {
   return false;
 }
 
-// Near the limit a buffer takes half of what is left, so that the others can still grow.
 bool peg_buffer_grow(peg_matcher *matcher, peg_buffer *buffer, size_t count, size_t item_size) {
-  size_t others = matcher->memory - buffer->size;
-  size_t available = matcher->max_memory > others ? matcher->max_memory - others : 0;
+  size_t available = peg_budget_left(&matcher->budget, buffer, matcher->max_memory);
   bool holds_tree = buffer == &matcher->nodes || buffer == &matcher->spare;
   if (holds_tree && available > MAX_NODE_BYTES) available = MAX_NODE_BYTES;
-  if (count > available / item_size || count >= UINT32_MAX) return stop(matcher, PEG_OVER_MEMORY);
-  size_t needed = count * item_size;
-  size_t extra = buffer->size > SMALLEST_BUFFER ? buffer->size : SMALLEST_BUFFER;
-  extra = buffer->size + extra > needed ? buffer->size + extra - needed : 0;
-  if (extra > (available - needed) / 2) extra = (available - needed) / 2;
-  size_t size = needed + extra / item_size * item_size;
-  void *items =
-      matcher->allocator.resize(matcher->allocator.context, buffer->items, buffer->size, size);
-  if (!items) return stop(matcher, PEG_OUT_OF_MEMORY);
-  matcher->memory = others + size;
-  buffer->items = items;
-  buffer->size = size;
-  return true;
-}
-
-void peg_buffer_free(peg_matcher *matcher, peg_buffer *buffer) {
-  if (!buffer->items) return;
-  matcher->allocator.resize(matcher->allocator.context, buffer->items, buffer->size, 0);
-  matcher->memory -= buffer->size;
-  *buffer = (peg_buffer){0};
+  peg_status status = peg_budget_grow(&matcher->budget, buffer, count, item_size, available);
+  return status == PEG_OK || stop(matcher, status);
 }
 
 bool peg_matcher_grow_nodes(peg_matcher *matcher) {

@@ -2,6 +2,7 @@
 #ifndef PEG_RUN_MATCHER_H
 #define PEG_RUN_MATCHER_H
 
+#include "base/buffer.h"
 #include "compile/compile.h"
 
 // How a program, or one of its steps, came out.
@@ -12,13 +13,6 @@ typedef enum {
   PEG_OUTGROWN, // the work is out of proportion to the text: start again, memoising
   PEG_TOO_DEEP, // native code has used its share of the C stack: start again on the VM
 } peg_outcome;
-
-// A growing array that counts against max_memory. All zeros is an empty one.
-typedef struct {
-  void *items;
-  size_t count;
-  size_t size; // in bytes
-} peg_buffer;
 
 // Whoever runs the rules as written hears of each one through this.
 typedef struct {
@@ -48,12 +42,12 @@ struct peg_matcher {
   uint32_t checked_from, checked_to; // the text between these is well-formed
   double deadline;                   // in CPU seconds; 0 is none
   size_t max_memory;
-  size_t memory; // in all the buffers
+  peg_budget budget;
   peg_status status;
 
   peg_buffer frames;                 // of the VM
   peg_buffer stack;                  // pest's
-  peg_buffer growths;                // of left-recursive rules, innermost last
+  peg_buffer recursions;             // of left-recursive rules, innermost last
   peg_buffer store;                  // nodes that seeds and memo entries refer to
   peg_buffer memo;                   // a hash table
   peg_buffer spare, path;            // for finishing a tree
@@ -62,7 +56,7 @@ struct peg_matcher {
   uint32_t effort;                   // calls made that a memo entry would save
   uint32_t stack_reach; // the depth of the lowest entry that the running call has relied on
   uint32_t refuellings;
-  uint32_t rounds; // of growth so far
+  uint32_t rounds; // of left recursion so far
   peg_listener *listener;
 
   void *native_stack; // where native code unwinds to
@@ -76,7 +70,6 @@ enum { PEG_TANK = 8192 };
 
 // Makes room for `count` items in all. On failure it sets the matcher's status.
 bool peg_buffer_grow(peg_matcher *matcher, peg_buffer *buffer, size_t count, size_t item_size);
-void peg_buffer_free(peg_matcher *matcher, peg_buffer *buffer);
 
 static inline bool peg_buffer_reserve(peg_matcher *matcher, peg_buffer *buffer, size_t count,
                                       size_t item_size) {
@@ -105,7 +98,7 @@ static inline bool peg_matcher_begin(peg_matcher *matcher, const peg_request *re
                                      const peg_options *options) {
   matcher->max_memory = options->max_memory ? options->max_memory : PEG_DEFAULT_MAX_MEMORY;
   // What earlier attempts left must not use up this one's allowance.
-  if (PEG_UNLIKELY(matcher->memory > matcher->max_memory / 16)) peg_matcher_release(matcher);
+  if (PEG_UNLIKELY(matcher->budget.used > matcher->max_memory / 16)) peg_matcher_release(matcher);
   if (PEG_UNLIKELY(matcher->used_steps)) peg_matcher_clear(matcher);
   matcher->subject = (const uint8_t *)request->subject.bytes;
   matcher->length = (uint32_t)request->subject.length;

@@ -9,7 +9,7 @@ typedef struct {
   const peg_instruction *routine; // its first step
   uint32_t position;
   uint32_t stack_top;
-  uint32_t round;   // from peg_growth_round
+  uint32_t round;   // from peg_recursion_round
   uint32_t setting; // the listener's
 } peg_memo_key;
 

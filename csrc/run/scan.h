@@ -12,12 +12,12 @@
 // vector takes some twenty cycles to go from an address to the length of a run, and one scan's
 // address is the last one's result. If the text is classified from the anchor, and the answer
 // shifted to `at` afterwards, the processor can work on both scans at once.
-typedef const uint8_t *peg_scanner(const peg_scan *scan, const uint8_t *at, const uint8_t *end,
-                                   const uint8_t *anchor);
+typedef const uint8_t *peg_scan_function(const peg_scan *scan, const uint8_t *at,
+                                         const uint8_t *end, const uint8_t *anchor);
 
-peg_scanner peg_scan_bytes, peg_scan_sse2, peg_scan_avx2;
+peg_scan_function peg_scan_bytes, peg_scan_sse2, peg_scan_avx2;
 
-static inline peg_scanner *peg_best_scanner(void) {
+static inline peg_scan_function *peg_best_scanner(void) {
 #if PEG_VECTOR
   return peg_cpu_has_avx2() ? peg_scan_avx2 : peg_scan_sse2;
 #else

@@ -1,16 +1,9 @@
-// The table of steps, and those that need no state of their own.
+// The steps that need no state of their own.
 #include "run/step.h"
 
 #include "run/scan.h"
 #include "text/unicode.h"
 #include "text/utf8.h"
-
-peg_step_function *peg_step_of(peg_step_kind kind) {
-#define STEP_FUNCTION(name, function) peg_step_##function,
-  static peg_step_function *const functions[] = {PEG_STEPS(STEP_FUNCTION)};
-#undef STEP_FUNCTION
-  return functions[kind];
-}
 
 static peg_outcome passes_if(bool condition) {
   return condition ? PEG_PASSED : PEG_FAILED;

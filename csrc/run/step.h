@@ -55,6 +55,6 @@ static inline void peg_stack_touch(peg_matcher *matcher, uint32_t depth) {
 
 // What tells apart the rounds in which a routine of the left-recursive `cycle` may come out
 // differently here, or 0.
-uint32_t peg_growth_round(const peg_matcher *matcher, uint32_t cycle);
+uint32_t peg_recursion_round(const peg_matcher *matcher, uint32_t cycle);
 
 #endif

@@ -85,23 +85,9 @@ static bool copy(copying *c) {
   return out->count % PEG_TANK != 0 || peg_matcher_poll(c->matcher);
 }
 
-// Puts the spare nodes in place of those from `first` on.
-static bool take_spare(peg_matcher *matcher, size_t first) {
-  peg_buffer *nodes = &matcher->nodes, made = matcher->spare;
-  if (first == 0) {
-    matcher->spare = *nodes;
-    *nodes = made;
-    return true;
-  }
-  if (!peg_buffer_reserve(matcher, nodes, first + made.count, sizeof(peg_node))) return false;
-  if (made.count > 0) memcpy(nodes_of(nodes) + first, made.items, made.count * sizeof(peg_node));
-  nodes->count = first + made.count;
-  return true;
-}
-
-static bool follow_links(peg_matcher *matcher, size_t first) {
+static bool follow_links(peg_matcher *matcher) {
   peg_buffer *nodes = &matcher->nodes;
-  copying c = {matcher, nodes_of(nodes) + first, nodes_of(nodes) + nodes->count};
+  copying c = {matcher, nodes_of(nodes), nodes_of(nodes) + nodes->count};
   matcher->spare.count = matcher->path.count = 0;
   while (c.at != c.end || matcher->path.count > 0) {
     if (c.at == c.end)
@@ -109,7 +95,10 @@ static bool follow_links(peg_matcher *matcher, size_t first) {
     else if (!copy(&c))
       return false;
   }
-  return take_spare(matcher, first);
+  peg_buffer made = matcher->spare;
+  matcher->spare = *nodes;
+  *nodes = made;
+  return true;
 }
 
 // ---- Tags and wraps ----------------------------------------------------------------------------
@@ -194,27 +183,27 @@ static bool rebuild(rebuilding *r, uint32_t index) {
   return room != NULL;
 }
 
-static bool apply_marks(peg_matcher *matcher, size_t first) {
+static bool apply_marks(peg_matcher *matcher) {
   uint32_t count = (uint32_t)matcher->nodes.count;
   rebuilding r = {matcher, nodes_of(&matcher->nodes), count};
   matcher->spare.count = matcher->path.count = 0;
-  for (uint32_t index = count; index > first; index--) {
+  for (uint32_t index = count; index > 0; index--) {
     if (!rebuild(&r, index - 1)) return false;
-    if ((index - first) % PEG_TANK == 0 && !peg_matcher_poll(matcher)) return false;
+    if (index % PEG_TANK == 0 && !peg_matcher_poll(matcher)) return false;
   }
-  memmove(r.nodes + first, r.nodes + r.front, (count - r.front) * sizeof(peg_node));
-  matcher->nodes.count = first + (count - r.front);
+  memmove(r.nodes, r.nodes + r.front, (count - r.front) * sizeof(peg_node));
+  matcher->nodes.count = count - r.front;
   return true;
 }
 
-static bool has_marks(const peg_matcher *matcher, size_t first) {
-  for (size_t i = first; i < matcher->nodes.count; i++)
+static bool has_marks(const peg_matcher *matcher) {
+  for (size_t i = 0; i < matcher->nodes.count; i++)
     if (peg_node_symbol(nodes_of(&matcher->nodes) + i) > PEG_SYMBOL_LINK) return true;
   return false;
 }
 
-bool peg_tree_finish(peg_matcher *matcher, size_t first) {
-  if (matcher->nodes.count == first) return true;
-  if (matcher->store.count > 0 && !follow_links(matcher, first)) return false;
-  return !has_marks(matcher, first) || apply_marks(matcher, first);
+bool peg_tree_finish(peg_matcher *matcher) {
+  if (matcher->nodes.count == 0) return true;
+  if (matcher->store.count > 0 && !follow_links(matcher)) return false;
+  return !has_marks(matcher) || apply_marks(matcher);
 }

@@ -4,7 +4,7 @@
 
 #include "run/matcher.h"
 
-// Rewrites the nodes from `first` on without links, taggers, groups and wraps.
-bool peg_tree_finish(peg_matcher *matcher, size_t first);
+// Rewrites the nodes without links, taggers, groups and wraps.
+bool peg_tree_finish(peg_matcher *matcher);
 
 #endif

@@ -91,7 +91,7 @@ peg_outcome peg_vm_run(peg_matcher *matcher, const peg_program *program) {
   const uint8_t *const subject = matcher->subject, *const end = subject + matcher->length;
   const uint8_t *at = subject + matcher->position;
   const uint8_t *anchor = at;
-  peg_scanner *const scan = peg_best_scanner();
+  peg_scan_function *const scan = peg_best_scanner();
   const peg_instruction *ip = program->code + 1;
   uint32_t *frame = grow_frames(matcher, program, 0);
   if (!frame) return PEG_STOPPED;

@@ -1,4 +1,4 @@
-// Turns an array into the string of codes that its grammar's twin matches. Arrays are read raw.
+// Turns an array into the string of codes that its encoded grammar matches. Arrays are read raw.
 #include "binding/array/array.h"
 
 #include <limits.h>
@@ -121,7 +121,7 @@ void peg_lua_encode_array(lua_State *L, peg_lua_attempt *attempt, size_t before,
   // One element before the start is kept, so that the start does not pass for that of the array.
   attempt->skipped = before > 0 ? before - 1 : 0;
   attempt->unit = e.alphabet->width;
-  attempt->request.grammar = e.alphabet->twin;
+  attempt->request.grammar = e.alphabet->encoded;
   attempt->request.start = (before - attempt->skipped) * attempt->unit;
   size_t length = lua_rawlen(L, SUBJECT);
   if (length < before) length = before;

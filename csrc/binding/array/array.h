@@ -1,12 +1,12 @@
-// Arrays as subjects, and g:apply.
+// Arrays as subjects.
 #ifndef PEG_BINDING_ARRAY_ARRAY_H
 #define PEG_BINDING_ARRAY_ARRAY_H
 
-#include "binding/binding.h"
+#include "binding/grammar/attempt.h"
 
 // Completes an attempt on the array at index 2, from the element that follows the first `before`.
 // Its grammar and rule must be set. This pushes the carrier, a string, and makes the request one to
-// the grammar's twin. With `prefix` the request may hold only the part of the array on which one
+// the encoded grammar. With `prefix` the request may hold only the part of the array on which one
 // attempt from that start depends.
 void peg_lua_encode_array(lua_State *L, peg_lua_attempt *attempt, size_t before, bool prefix);
 
@@ -14,8 +14,5 @@ void peg_lua_encode_array(lua_State *L, peg_lua_attempt *attempt, size_t before,
 void peg_lua_push_slice(lua_State *L, int index, size_t from, size_t to);
 // Pushes how a message shows the element at `position`, counted from 1, of the array at `index`.
 void peg_lua_push_shown_element(lua_State *L, int index, size_t position);
-
-// Adds the method `apply`.
-void peg_lua_open_apply(lua_State *L);
 
 #endif

@@ -3,7 +3,7 @@
 #ifndef PEG_BINDING_ARRAY_IDENTITY_H
 #define PEG_BINDING_ARRAY_IDENTITY_H
 
-#include "binding/binding.h"
+#include "binding/base/types.h"
 
 typedef struct {
   int values; // the index of a table from each value met to its number

@@ -4,8 +4,8 @@
 // Where the table of fields keeps what only the report shows.
 enum { EXCERPT = 1, CARET };
 
-peg_lua_error *peg_lua_new_error(lua_State *L, int user_values) {
-  peg_lua_error *error = lua_newuserdatauv(L, sizeof *error, user_values);
+void *peg_lua_new_error(lua_State *L, size_t size, int user_values) {
+  peg_lua_error *error = lua_newuserdatauv(L, size, user_values);
   error->type = peg_lua_error_type;
   lua_rawgetp(L, LUA_REGISTRYINDEX, peg_lua_error_type);
   lua_setmetatable(L, -2);
@@ -13,7 +13,7 @@ peg_lua_error *peg_lua_new_error(lua_State *L, int user_values) {
 }
 
 void peg_lua_push_error(lua_State *L, const char *kind) {
-  peg_lua_new_error(L, PEG_LUA_ERROR_FIELDS);
+  peg_lua_new_error(L, sizeof(peg_lua_error), PEG_LUA_ERROR_FIELDS);
   lua_createtable(L, CARET, 10);
   lua_rotate(L, -3, -1);
   lua_setfield(L, -2, "message");
@@ -65,9 +65,9 @@ noreturn void peg_lua_raise_grammar_error(lua_State *L, const peg_error *error, 
 
 // Returns the index of the table.
 static int push_fields(lua_State *L, int arg) {
-  peg_lua_check(L, arg, peg_lua_error_type);
+  const peg_lua_error *error = peg_lua_check(L, arg, peg_lua_error_type);
   if (lua_getiuservalue(L, arg, PEG_LUA_ERROR_FIELDS) == LUA_TNIL) {
-    peg_lua_explain(L, arg);
+    error->explain(L, arg);
     lua_getiuservalue(L, -1, PEG_LUA_ERROR_FIELDS);
     lua_pushvalue(L, -1);
     lua_setiuservalue(L, arg, PEG_LUA_ERROR_FIELDS);

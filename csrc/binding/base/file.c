@@ -3,7 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "binding/binding.h"
+#include "binding/base/error.h"
+#include "binding/base/file.h"
 
 enum { CHUNK = 64 << 10 };
 

@@ -1,6 +1,6 @@
 // The line index of a subject, which all its matches and errors share, so that a loop over them
 // reads the subject once.
-#include "binding/binding.h"
+#include "binding/base/lines.h"
 
 // Keys, in the registry, the indexes of the subjects in use, one table for each encoding.
 static const char shared_keys[PEG_BYTES + 1];

@@ -1,7 +1,7 @@
 // What the module keeps for each Lua state: the core's allocator, the shared matcher, and Ctrl-C.
 #include <limits.h>
 
-#include "binding/binding.h"
+#include "binding/base/state.h"
 
 static const char state_key[] = "peg.state";
 static const char state_type[] = "peg.state.type";
@@ -27,22 +27,22 @@ void peg_lua_feel_memory(lua_State *L, peg_lua_state *state) {
   lua_gc(L, LUA_GCSTEP, kilobytes < INT_MAX ? (int)kilobytes : INT_MAX);
 }
 
-peg_lua_deed *peg_lua_new_deed(lua_State *L, peg_lua_state *state) {
+peg_lua_owner *peg_lua_new_owner(lua_State *L, peg_lua_state *state) {
   if (!state->matcher) peg_lua_raise_finalized(L, "module");
-  peg_lua_deed *deed = counted_resize(state, NULL, 0, sizeof *deed);
-  if (!deed) peg_lua_raise_out_of_memory(L);
-  *deed = (peg_lua_deed){.previous = &state->deeds, .next = state->deeds.next};
-  deed->previous->next = deed->next->previous = deed;
-  return deed;
+  peg_lua_owner *owner = counted_resize(state, NULL, 0, sizeof *owner);
+  if (!owner) peg_lua_raise_out_of_memory(L);
+  *owner = (peg_lua_owner){.previous = &state->owners, .next = state->owners.next};
+  owner->previous->next = owner->next->previous = owner;
+  return owner;
 }
 
-void peg_lua_end_deed(peg_lua_state *state, peg_lua_deed *deed) {
-  if (!deed || !state->matcher) return;
-  if (deed->grammar) peg_grammar_free(deed->grammar);
-  if (deed->matcher) peg_matcher_free(deed->matcher);
-  deed->previous->next = deed->next;
-  deed->next->previous = deed->previous;
-  counted_resize(state, deed, sizeof *deed, 0);
+void peg_lua_end_owner(peg_lua_state *state, peg_lua_owner *owner) {
+  if (!owner || !state->matcher) return;
+  if (owner->grammar) peg_grammar_free(owner->grammar);
+  if (owner->matcher) peg_matcher_free(owner->matcher);
+  owner->previous->next = owner->next;
+  owner->next->previous = owner->previous;
+  counted_resize(state, owner, sizeof *owner, 0);
 }
 
 // ---- Ctrl-C ------------------------------------------------------------------------------------
@@ -68,20 +68,20 @@ noreturn void peg_lua_raise_interrupt(lua_State *L, peg_lua_state *state) {
 
 typedef struct {
   peg_matcher *matcher;
-  peg_lua_deed *deed;
+  peg_lua_owner *owner;
   peg_lua_state *state;
-} matcher_owner;
+} matcher_handle;
 
-static peg_matcher *open_matcher(lua_State *L, peg_lua_state *state, peg_lua_deed *deed) {
-  deed->matcher = peg_matcher_new(&state->allocator, peg_lua_interrupted, state);
-  if (!deed->matcher) peg_lua_raise_out_of_memory(L);
-  return deed->matcher;
+static peg_matcher *open_matcher(lua_State *L, peg_lua_state *state, peg_lua_owner *owner) {
+  owner->matcher = peg_matcher_new(&state->allocator, peg_lua_interrupted, state);
+  if (!owner->matcher) peg_lua_raise_out_of_memory(L);
+  return owner->matcher;
 }
 
 void peg_lua_close_matcher(peg_matcher **matcher) {
-  matcher_owner *owner = (matcher_owner *)matcher;
-  peg_lua_end_deed(owner->state, owner->deed);
-  *owner = (matcher_owner){.state = owner->state};
+  matcher_handle *handle = (matcher_handle *)matcher;
+  peg_lua_end_owner(handle->state, handle->owner);
+  *handle = (matcher_handle){.state = handle->state};
 }
 
 static int finalize_matcher(lua_State *L) {
@@ -91,13 +91,13 @@ static int finalize_matcher(lua_State *L) {
 
 peg_matcher **peg_lua_push_matcher(lua_State *L, peg_lua_state *state) {
   peg_lua_feel_memory(L, state);
-  matcher_owner *owner = lua_newuserdatauv(L, sizeof *owner, 0);
-  *owner = (matcher_owner){.state = state};
+  matcher_handle *handle = lua_newuserdatauv(L, sizeof *handle, 0);
+  *handle = (matcher_handle){.state = state};
   peg_lua_push_finalizer(L, matcher_type, finalize_matcher);
   lua_setmetatable(L, -2);
-  owner->deed = peg_lua_new_deed(L, state);
-  owner->matcher = open_matcher(L, state, owner->deed);
-  return &owner->matcher;
+  handle->owner = peg_lua_new_owner(L, state);
+  handle->matcher = open_matcher(L, state, handle->owner);
+  return &handle->matcher;
 }
 
 // ---- The state ---------------------------------------------------------------------------------
@@ -113,7 +113,7 @@ peg_lua_state *peg_lua_get_state(lua_State *L) {
 static int finalize_state(lua_State *L) {
   peg_lua_state *state = lua_touserdata(L, 1);
   if (!state->matcher) return 0;
-  while (state->deeds.next != &state->deeds) peg_lua_end_deed(state, state->deeds.next);
+  while (state->owners.next != &state->owners) peg_lua_end_owner(state, state->owners.next);
   peg_matcher_free(state->matcher);
   state->matcher = NULL;
   return 0;
@@ -124,13 +124,13 @@ void peg_lua_open_state(lua_State *L) {
   if (peg_lua_get_state(L)) return;
   peg_lua_state *state = lua_newuserdatauv(L, sizeof *state, 0);
   *state = (peg_lua_state){.allocator = {counted_resize, state},
-                           .deeds = {.previous = &state->deeds, .next = &state->deeds}};
+                           .owners = {.previous = &state->owners, .next = &state->owners}};
   state->inner.resize = lua_getallocf(L, &state->inner.context);
   lua_rawgeti(L, LUA_REGISTRYINDEX, LUA_RIDX_MAINTHREAD);
   state->main_thread = lua_tothread(L, -1);
   lua_pop(L, 1);
   peg_lua_push_finalizer(L, state_type, finalize_state);
   lua_setmetatable(L, -2);
-  state->matcher = open_matcher(L, state, &state->deeds);
+  state->matcher = open_matcher(L, state, &state->owners);
   lua_rawsetp(L, LUA_REGISTRYINDEX, state_key);
 }

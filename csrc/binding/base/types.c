@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "binding/binding.h"
+#include "binding/base/types.h"
 
 enum { MAX_QUOTED_BYTES = 40 };
 
@@ -104,4 +104,10 @@ const char *peg_lua_push_quoted(lua_State *L, peg_string text) {
   luaL_addstring(&buffer, offset < text.length ? "\"..." : "\"");
   luaL_pushresult(&buffer);
   return lua_tostring(L, -1);
+}
+
+void peg_lua_add_functions(lua_State *L, const char *table, const luaL_Reg *functions) {
+  luaL_getsubtable(L, -1, table);
+  luaL_setfuncs(L, functions, 0);
+  lua_pop(L, 1);
 }

@@ -2,7 +2,7 @@
 #ifndef PEG_BINDING_BASE_VALUE_H
 #define PEG_BINDING_BASE_VALUE_H
 
-#include "binding/binding.h"
+#include "binding/base/types.h"
 
 // Adds `null` to the module.
 void peg_lua_open_values(lua_State *L);

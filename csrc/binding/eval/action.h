@@ -2,7 +2,7 @@
 #ifndef PEG_BINDING_EVAL_ACTION_H
 #define PEG_BINDING_EVAL_ACTION_H
 
-#include "binding/binding.h"
+#include "binding/grammar/grammar.h"
 
 typedef enum {
   PEG_ACTION_TEXT,
@@ -37,5 +37,9 @@ const peg_action *const *peg_lua_bind_actions(lua_State *L, const peg_lua_gramma
 
 // Pushes what `tonumber` makes of the text and returns true, or else pushes nothing. (number.c)
 bool peg_lua_push_number(lua_State *L, peg_string text);
+
+void peg_lua_open_actions(lua_State *L);
+void peg_lua_open_eval(lua_State *L);
+void peg_lua_open_apply(lua_State *L);
 
 #endif

@@ -3,6 +3,8 @@
 
 #include "binding/array/array.h"
 #include "binding/base/value.h"
+#include "binding/eval/action.h"
+#include "binding/match/attempt.h"
 
 enum { SUBJECT = 2 };
 
@@ -54,8 +56,8 @@ static void push_elements(const builder *b, const peg_node *node) {
                      peg_lua_position(b->attempt, node->end));
 }
 
-// Pushes the list of a node's children, which it takes from the pile on top of the stack. Returns
-// the height of the pile without them.
+// Pushes the list of a node's children, which it takes from the value stack on top of the stack.
+// Returns the height of the value stack without them.
 static lua_Integer push_children(lua_State *L, const peg_node *node, lua_Integer height) {
   lua_Integer count = 0;
   for (const peg_node *child = node + 1; child < node + node->size; child += child->size) count++;
@@ -67,7 +69,8 @@ static lua_Integer push_children(lua_State *L, const peg_node *node, lua_Integer
   return height;
 }
 
-// Taken backwards, each node finds the values of its children on top of a pile, first child first.
+// Taken backwards, each node finds the values of its children on top of a value stack, first child
+// first.
 static void push_value(const builder *b, const peg_node *root) {
   lua_State *L = b->L;
   lua_Integer height = 0;

@@ -1,9 +1,9 @@
 // m:eval, which folds a tree into values in one pass over its nodes.
 //
-// The values made so far lie on a pile. A node whose action needs those of its children opens a
-// frame, which is closed when the pass leaves the node; a node without an action costs nothing.
-// A call to Lua is always the last thing that a step does, and all the state is in a userdata, so
-// the pass can go on after an action has yielded.
+// The values made so far lie on a value stack. A node whose action needs those of its children
+// opens a frame, which is closed when the pass leaves the node; a node without an action costs
+// nothing. A call to Lua is always the last thing that a step does, and all the state is in a
+// userdata, so the pass can go on after an action has yielded.
 #include <limits.h>
 #include <math.h>
 #include <string.h>
@@ -12,7 +12,7 @@
 #include "binding/eval/value_stack.h"
 #include "binding/match/match.h"
 
-// The stack of m:eval. Above these come the bound actions, and then the pile.
+// The stack of m:eval. Above these come the bound actions, and then the value stack.
 enum { MATCH = 1, ACTIONS, EVALUATION, FRAMES, WAITING };
 
 enum { FIRST_CAPACITY = 8 };
@@ -46,7 +46,7 @@ typedef struct {
   const peg_lua_tree *tree;
   const peg_action *const *actions;
   const peg_node *next;
-  peg_pile pile;
+  peg_value_stack values;
   frame *frames; // the first stands for the caller
   size_t frame_count, frame_capacity;
   waiting *waiting;
@@ -82,24 +82,24 @@ static noreturn void refuse(lua_State *L, const evaluation *e, const peg_node *n
   peg_lua_throw(L);
 }
 
-// Calls the function at an index with the values on top of the stack, and piles up its results.
+// Calls the function at an index with the values on top of the stack, and stacks its results.
 static void call(lua_State *L, evaluation *e, int function, int count) {
   lua_pushvalue(L, function);
   lua_insert(L, -count - 1);
   lua_callk(L, count, LUA_MULTRET, 0, resume);
-  peg_pile_take_results(L, &e->pile);
+  peg_value_stack_take_results(L, &e->values);
 }
 
-// Piles up the value on top of the stack, or what the action's function makes of it.
+// Stacks the value on top of the stack, or what the action's function makes of it.
 static void deliver(lua_State *L, evaluation *e, const peg_action *action) {
   if (action->value)
     call(L, e, action->value, 1);
   else
-    peg_pile_take(L, &e->pile);
+    peg_value_stack_take(L, &e->values);
 }
 
 static int gather(lua_State *L, evaluation *e, const peg_node *node, size_t base) {
-  int count = peg_pile_gather(L, &e->pile, base);
+  int count = peg_value_stack_gather(L, &e->values, base);
   if (count < 0) refuse(L, e, node, "too many values for a call; collect them with peg.as.list");
   return count;
 }
@@ -133,7 +133,7 @@ static void open_frame(lua_State *L, evaluation *e, const peg_node *node,
       (frame){.node = node,
               .pause = action->kind == PEG_ACTION_OPERATORS ? node + 1 : peg_lua_after(node),
               .action = action,
-              .base = e->pile.height,
+              .base = e->values.height,
               .outer_waiting = (uint32_t)e->waiting_count};
 }
 
@@ -148,11 +148,11 @@ static void enter(lua_State *L, evaluation *e, const peg_node *node) {
     break;
   case PEG_ACTION_NUMBER:
     push_number(L, e, node);
-    peg_pile_take(L, &e->pile);
+    peg_value_stack_take(L, &e->values);
     break;
   case PEG_ACTION_CONST:
     lua_pushvalue(L, action->value);
-    peg_pile_take(L, &e->pile);
+    peg_value_stack_take(L, &e->values);
     break;
   default: open_frame(L, e, node, action);
   }
@@ -165,10 +165,10 @@ static void push_table(lua_State *L, size_t items, size_t pairs) {
   lua_createtable(L, (int)items, (int)pairs);
 }
 
-static void push_list(lua_State *L, const peg_pile *pile, size_t base) {
-  push_table(L, pile->height - base, 0);
-  for (size_t place = base; place < pile->height; place++) {
-    peg_pile_push_copy(L, pile, place);
+static void push_list(lua_State *L, const peg_value_stack *values, size_t base) {
+  push_table(L, values->height - base, 0);
+  for (size_t place = base; place < values->height; place++) {
+    peg_value_stack_push_copy(L, values, place);
     lua_rawseti(L, -2, (lua_Integer)(place - base) + 1);
   }
 }
@@ -181,16 +181,16 @@ static void check_key(lua_State *L, const evaluation *e, const peg_node *node) {
 }
 
 static void push_map(lua_State *L, const evaluation *e, const peg_node *node, size_t base) {
-  size_t count = e->pile.height - base;
+  size_t count = e->values.height - base;
   if (count % 2 != 0) {
     const char *complaint = "a map needs keys and values in pairs, but got an odd number: %I";
     refuse(L, e, node, lua_pushfstring(L, complaint, (lua_Integer)count));
   }
   push_table(L, 0, count / 2);
-  for (size_t place = base; place < e->pile.height; place += 2) {
-    peg_pile_push_copy(L, &e->pile, place);
+  for (size_t place = base; place < e->values.height; place += 2) {
+    peg_value_stack_push_copy(L, &e->values, place);
     check_key(L, e, node);
-    peg_pile_push_copy(L, &e->pile, place + 1);
+    peg_value_stack_push_copy(L, &e->values, place + 1);
     lua_rawset(L, -3);
   }
 }
@@ -205,16 +205,16 @@ static void leave(lua_State *L, evaluation *e, const frame *f) {
     return;
   }
   if (f->action->kind == PEG_ACTION_LIST)
-    push_list(L, &e->pile, f->base);
+    push_list(L, &e->values, f->base);
   else
     push_map(L, e, f->node, f->base);
-  peg_pile_drop(L, &e->pile, f->base, 1);
+  peg_value_stack_drop(L, &e->values, f->base, 1);
   deliver(L, e, f->action);
 }
 
 // ---- Operators ---------------------------------------------------------------------------------
 // The frame pauses before each child. An operator waits until a looser one or the end shows that
-// its last operand is complete; all its operands' values then lie on top of the pile.
+// its last operand is complete; all its operands' values then lie on top of the value stack.
 
 enum {
   INFIX = 1 << PEG_LEFT | 1 << PEG_RIGHT,
@@ -260,8 +260,8 @@ static const waiting *last_waiting(const evaluation *e) {
 static void start_waiting(lua_State *L, evaluation *e, frame *f, const peg_operator *op) {
   if (e->waiting_count == e->waiting_capacity)
     e->waiting = grow(L, e->waiting, &e->waiting_capacity, sizeof *e->waiting, WAITING);
-  size_t base = op->fixity == PEG_PREFIX ? e->pile.height : f->operand;
-  e->waiting[e->waiting_count++] = (waiting){op, e->next, base, e->pile.height};
+  size_t base = op->fixity == PEG_PREFIX ? e->values.height : f->operand;
+  e->waiting[e->waiting_count++] = (waiting){op, e->next, base, e->values.height};
   f->phase = AFTER_OPERATOR;
   f->pause = peg_lua_after(e->next);
 }
@@ -284,7 +284,7 @@ static void before_operand(lua_State *L, evaluation *e, frame *f) {
   if (prefix) {
     start_waiting(L, e, f, prefix);
   } else {
-    f->operand = e->pile.height;
+    f->operand = e->values.height;
     f->phase = AFTER_OPERAND;
     f->pause = peg_lua_after(child);
   }
@@ -311,7 +311,7 @@ static void after_operand(lua_State *L, evaluation *e, frame *f) {
 
 static void after_operator(lua_State *L, evaluation *e, frame *f) {
   const waiting *last = last_waiting(e);
-  peg_pile_drop(L, &e->pile, last->own, 0);
+  peg_value_stack_drop(L, &e->values, last->own, 0);
   f->phase = BEFORE_OPERAND;
   if (last->op->fixity == PEG_POSTFIX) apply_last(L, e, f);
 }
@@ -344,7 +344,7 @@ static int resume(lua_State *L, int status, lua_KContext context) {
   (void)status;
   (void)context;
   evaluation *e = lua_touserdata(L, EVALUATION);
-  peg_pile_take_results(L, &e->pile);
+  peg_value_stack_take_results(L, &e->values);
   return run(L, e);
 }
 
@@ -363,7 +363,7 @@ static int eval(lua_State *L) {
                     .waiting = e->first_waiting,
                     .waiting_capacity = FIRST_CAPACITY,
                     .first_frames = {{.node = match->node, .pause = peg_lua_after(match->node)}}};
-  peg_pile_open(L, &e->pile, match->node->size);
+  peg_value_stack_open(L, &e->values, match->node->size);
   return run(L, e);
 }
 

@@ -5,46 +5,50 @@
 #ifndef PEG_BINDING_EVAL_VALUE_STACK_H
 #define PEG_BINDING_EVAL_VALUE_STACK_H
 
-#include "binding/binding.h"
+#include "binding/base/types.h"
 
 typedef struct {
   size_t height;
   size_t spilled; // the values that are in the table
   size_t window;  // the most that may lie on Lua's stack
   int floor;      // the index below those, which holds the table once there is one
-} peg_pile;
+} peg_value_stack;
 
-// Starts an empty pile on top of the stack. From then on, LUA_MINSTACK slots are free above it.
-void peg_pile_open(lua_State *L, peg_pile *pile, size_t expected_height);
-void peg_pile_spill(lua_State *L, peg_pile *pile);
+// Starts an empty value stack on top of the stack. From then on, LUA_MINSTACK slots are free above
+// it.
+void peg_value_stack_open(lua_State *L, peg_value_stack *values, size_t expected_height);
+void peg_value_stack_spill(lua_State *L, peg_value_stack *values);
 // Takes in whatever a call has left on the stack.
-void peg_pile_take_results(lua_State *L, peg_pile *pile);
+void peg_value_stack_take_results(lua_State *L, peg_value_stack *values);
 // Brings the values from `place` up onto Lua's stack. Returns their number, or -1 for too many.
-int peg_pile_gather(lua_State *L, peg_pile *pile, size_t place);
+int peg_value_stack_gather(lua_State *L, peg_value_stack *values, size_t place);
 
 // The index of a place that is not in the table.
-static inline int peg_pile_index(const peg_pile *pile, size_t place) {
-  return pile->floor + 1 + (int)(place - pile->spilled);
+static inline int peg_value_stack_index(const peg_value_stack *values, size_t place) {
+  return values->floor + 1 + (int)(place - values->spilled);
 }
 
 // Takes in the one value that was pushed.
-static inline void peg_pile_take(lua_State *L, peg_pile *pile) {
-  if (++pile->height - pile->spilled >= pile->window) peg_pile_spill(L, pile);
+static inline void peg_value_stack_take(lua_State *L, peg_value_stack *values) {
+  if (++values->height - values->spilled >= values->window) peg_value_stack_spill(L, values);
 }
 
-static inline void peg_pile_push_copy(lua_State *L, const peg_pile *pile, size_t place) {
-  if (place < pile->spilled)
-    lua_rawgeti(L, pile->floor, (lua_Integer)place + 1);
+static inline void peg_value_stack_push_copy(lua_State *L, const peg_value_stack *values,
+                                             size_t place) {
+  if (place < values->spilled)
+    lua_rawgeti(L, values->floor, (lua_Integer)place + 1);
   else
-    lua_pushvalue(L, peg_pile_index(pile, place));
+    lua_pushvalue(L, peg_value_stack_index(values, place));
 }
 
-// Drops the values from `place` up, but keeps the `kept` values, 0 or 1, that lie above the pile.
-static inline void peg_pile_drop(lua_State *L, peg_pile *pile, size_t place, int kept) {
-  if (place < pile->spilled) pile->spilled = place;
-  pile->height = place;
-  if (kept) lua_copy(L, -1, peg_pile_index(pile, place));
-  lua_settop(L, peg_pile_index(pile, place) - 1 + kept);
+// Drops the values from `place` up, but keeps the `kept` values, 0 or 1, that lie above the value
+// stack.
+static inline void peg_value_stack_drop(lua_State *L, peg_value_stack *values, size_t place,
+                                        int kept) {
+  if (place < values->spilled) values->spilled = place;
+  values->height = place;
+  if (kept) lua_copy(L, -1, peg_value_stack_index(values, place));
+  lua_settop(L, peg_value_stack_index(values, place) - 1 + kept);
 }
 
 #endif

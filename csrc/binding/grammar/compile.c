@@ -1,7 +1,10 @@
 // Makes grammars: peg.compile, peg.load and g:extend, with their options.
 #include <string.h>
 
+#include "binding/base/error.h"
+#include "binding/base/file.h"
 #include "binding/base/value.h"
+#include "binding/grammar/grammar.h"
 
 // The stack of peg.compile and peg.load.
 enum { SOURCE = 1, OPTIONS, NAME, START, KEEP, KEPT_NAMES };

@@ -2,7 +2,7 @@
 //
 // Each grammar has a metatable of its own, whose __index is a table of the methods used so far.
 // A call such as `g:scan(s)` thus finds its method without running any function.
-#include "binding/binding.h"
+#include "binding/grammar/grammar.h"
 
 const char *const peg_lua_notations[] = {"pest", "ford", "pegged", "crlf", "abnf", NULL};
 const char *const peg_lua_engines[] = {"auto", "vm", "native", NULL};
@@ -47,14 +47,14 @@ peg_lua_grammar *peg_lua_push_grammar(lua_State *L, int name) {
   push_own_metatable(L, peg_lua_match_type);
   set_owner(L, self);
   lua_setiuservalue(L, self, PEG_LUA_GRAMMAR_MATCHES);
-  grammar->deed = peg_lua_new_deed(L, state);
+  grammar->owner = peg_lua_new_owner(L, state);
   return grammar;
 }
 
 static int finalize(lua_State *L) {
   peg_lua_grammar *grammar = peg_lua_check(L, 1, peg_lua_grammar_type);
-  peg_lua_end_deed(grammar->state, grammar->deed);
-  grammar->deed = NULL;
+  peg_lua_end_owner(grammar->state, grammar->owner);
+  grammar->owner = NULL;
   grammar->core = NULL;
   return 0;
 }

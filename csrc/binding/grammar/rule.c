@@ -1,5 +1,6 @@
 // Finds the rule that an argument asks for: a name, or an expression to derive a grammar from.
-#include "binding/binding.h"
+#include "binding/base/error.h"
+#include "binding/grammar/grammar.h"
 
 // A grammar keeps this many of the grammars derived from it, and more while they are small.
 enum { FEW_DERIVED = 16, MAX_DERIVED_SIZE = 16 << 20 };

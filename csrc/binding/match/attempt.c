@@ -1,5 +1,7 @@
 // The methods that make one attempt: match, parse, parse_file, scan and accepts.
+#include "binding/match/attempt.h"
 #include "binding/array/array.h"
+#include "binding/base/file.h"
 #include "binding/match/match.h"
 
 enum { SMALL_SUBJECT = 1024 }; // bytes on which an attempt takes no memory worth giving back

@@ -29,9 +29,9 @@ static void push_node_table(lua_State *L, const peg_lua_tree *tree, const peg_no
   }
 }
 
-// Going backwards, a node finds its children on top of the pile, the first one uppermost.
+// Going backwards, a node finds its children on top of the value stack, the first one uppermost.
 static int to_table(lua_State *L) {
-  enum { PILE = 2 };
+  enum { VALUES = 2 };
   const peg_lua_match *match = peg_lua_check(L, 1, peg_lua_match_type);
   lua_settop(L, 1);
   lua_newtable(L);
@@ -40,12 +40,12 @@ static int to_table(lua_State *L) {
     int children = count_children(--node);
     push_node_table(L, match->tree, node, children);
     for (int i = 1; i <= children; i++) {
-      lua_rawgeti(L, PILE, height--);
+      lua_rawgeti(L, VALUES, height--);
       lua_rawseti(L, -2, i);
     }
-    lua_rawseti(L, PILE, ++height);
+    lua_rawseti(L, VALUES, ++height);
   }
-  lua_rawgeti(L, PILE, 1);
+  lua_rawgeti(L, VALUES, 1);
   return 1;
 }
 

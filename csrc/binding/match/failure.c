@@ -3,6 +3,8 @@
 
 #include "binding/array/array.h"
 #include "binding/base/error.h"
+#include "binding/base/lines.h"
+#include "binding/match/attempt.h"
 
 enum { MAX_LISTED = 24 };       // expectations in a message
 enum { LONGEST_CHARACTER = 4 }; // bytes
@@ -33,6 +35,16 @@ static void push_limit(lua_State *L, const peg_lua_attempt *attempt, peg_status 
 
 // ---- Mismatches, as they are returned ----------------------------------------------------------
 
+typedef struct {
+  peg_lua_error error;
+  peg_lua_attempt attempt; // to run again when someone looks at it
+} mismatch;
+
+// The user values that keep its attempt alive. The last is a file's name, or an array's carrier.
+enum { GRAMMAR = PEG_LUA_ERROR_FIELDS + 1, SUBJECT, EXTRA };
+
+static void explain(lua_State *L, int index);
+
 static void keep_alive(lua_State *L, int index, int user_value) {
   lua_pushvalue(L, index);
   lua_setiuservalue(L, -2, user_value);
@@ -40,11 +52,12 @@ static void keep_alive(lua_State *L, int index, int user_value) {
 
 static void push_mismatch(lua_State *L, const peg_lua_attempt *attempt) {
   int extra = attempt->unit ? attempt->carrier : attempt->file_name;
-  peg_lua_error *error = peg_lua_new_error(L, extra ? PEG_LUA_ERROR_EXTRA : PEG_LUA_ERROR_SUBJECT);
+  mismatch *error = peg_lua_new_error(L, sizeof *error, extra ? EXTRA : SUBJECT);
+  error->error.explain = explain;
   error->attempt = *attempt;
-  keep_alive(L, 1, PEG_LUA_ERROR_GRAMMAR);
-  keep_alive(L, 2, PEG_LUA_ERROR_SUBJECT);
-  if (extra) keep_alive(L, extra, PEG_LUA_ERROR_EXTRA);
+  keep_alive(L, 1, GRAMMAR);
+  keep_alive(L, 2, SUBJECT);
+  if (extra) keep_alive(L, extra, EXTRA);
 }
 
 void peg_lua_push_failure(lua_State *L, const peg_lua_attempt *attempt, peg_status status) {
@@ -68,7 +81,7 @@ typedef struct {
   int subject; // its index on the stack
 } explanation;
 
-// For an array, that of the grammar's twin.
+// For an array, that of the encoded grammar.
 static const peg_model *model_of(lua_State *L, const explanation *why) {
   peg_lua_core(L, why->attempt.grammar);
   return peg_grammar_model(why->attempt.request.grammar);
@@ -241,12 +254,12 @@ static peg_status run_again(lua_State *L, peg_matcher *matcher, explanation *why
 }
 
 // The explanation lives in its matcher while Lua allocates, so it cannot use the shared one.
-void peg_lua_explain(lua_State *L, int index) {
+static void explain(lua_State *L, int index) {
   luaL_checkstack(L, LUA_MINSTACK, NULL);
-  const peg_lua_error *error = lua_touserdata(L, index);
+  const mismatch *error = lua_touserdata(L, index);
   explanation why = {.attempt = error->attempt, .subject = lua_gettop(L) + 1};
-  lua_getiuservalue(L, index, PEG_LUA_ERROR_SUBJECT);
-  lua_getiuservalue(L, index, PEG_LUA_ERROR_EXTRA);
+  lua_getiuservalue(L, index, SUBJECT);
+  lua_getiuservalue(L, index, EXTRA);
   if (why.attempt.file_name) why.attempt.file_name = lua_gettop(L);
   peg_matcher **matcher = peg_lua_push_matcher(L, why.attempt.grammar->state);
   peg_status status = run_again(L, *matcher, &why);

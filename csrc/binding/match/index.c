@@ -1,18 +1,19 @@
 // The indexes of a tree, which find children, parents and lines quickly in any order.
 //
 // Each is built on first need. An answer that lies a few steps away needs none.
+#include "binding/base/lines.h"
 #include "binding/match/match.h"
 
 enum { NEARBY_NODES = 16 };
 
-typedef struct peg_lua_annex {
+typedef struct peg_lua_tree_index {
   // These three hold numbers of nodes. The children of node n are listed in `children`, from
   // `first_child[n]` up to `first_child[n + 1]`.
   const uint32_t *parents, *first_child, *children;
   peg_lines *lines;
-} annex;
+} tree_index;
 
-// The annex's user values.
+// The tree index's user values.
 enum { SUBJECT = 1, FAMILY, LINES };
 
 static peg_lua_tree *tree_at(lua_State *L, int index) {
@@ -36,36 +37,36 @@ static void follow_user_value(lua_State *L) {
 void peg_lua_push_subject(lua_State *L, int index) {
   peg_lua_push_root(L, index);
   follow_user_value(L);
-  if (tree_at(L, index)->annex) follow_user_value(L);
+  if (tree_at(L, index)->index) follow_user_value(L);
 }
 
-static void add_annex(lua_State *L, int index) {
+static void add_index(lua_State *L, int index) {
   peg_lua_push_root(L, index);
-  annex *added = lua_newuserdatauv(L, sizeof *added, LINES);
-  *added = (annex){0};
+  tree_index *added = lua_newuserdatauv(L, sizeof *added, LINES);
+  *added = (tree_index){0};
   peg_lua_push_subject(L, index);
   lua_setiuservalue(L, -2, SUBJECT);
   lua_setiuservalue(L, -2, 1);
   lua_pop(L, 1);
-  tree_at(L, index)->annex = added;
+  tree_at(L, index)->index = added;
 }
 
-// Pops an index into the annex, which it returns.
-static annex *keep_in_annex(lua_State *L, int index, int user_value) {
-  if (!tree_at(L, index)->annex) add_annex(L, index);
+// Pops a part of the tree index, which it returns.
+static tree_index *keep_in_index(lua_State *L, int index, int user_value) {
+  if (!tree_at(L, index)->index) add_index(L, index);
   peg_lua_push_root(L, index);
   follow_user_value(L);
   lua_insert(L, -2);
   lua_setiuservalue(L, -2, user_value);
   lua_pop(L, 1);
-  return tree_at(L, index)->annex;
+  return tree_at(L, index)->index;
 }
 
 // ---- Children and parents ----------------------------------------------------------------------
 
-static const annex *index_family(lua_State *L, int index) {
+static const tree_index *index_family(lua_State *L, int index) {
   const peg_lua_tree *tree = tree_at(L, index);
-  if (tree->annex && tree->annex->parents) return tree->annex;
+  if (tree->index && tree->index->parents) return tree->index;
   const peg_node *nodes = tree->nodes;
   size_t count = nodes->size;
   uint32_t *parents = lua_newuserdatauv(L, (3 * count + 1) * sizeof *parents, 0);
@@ -80,8 +81,8 @@ static const annex *index_family(lua_State *L, int index) {
     }
   }
   first_child[count] = listed;
-  annex *family = keep_in_annex(L, index, FAMILY);
-  *family = (annex){parents, first_child, children, family->lines};
+  tree_index *family = keep_in_index(L, index, FAMILY);
+  *family = (tree_index){parents, first_child, children, family->lines};
   return family;
 }
 
@@ -102,7 +103,7 @@ const peg_node *peg_lua_child(lua_State *L, int index, const peg_node *node, lua
     return NULL;
   }
   const peg_node *nodes = tree_at(L, index)->nodes;
-  const annex *family = index_family(L, index);
+  const tree_index *family = index_family(L, index);
   const uint32_t *first = family->first_child + (node - nodes);
   return number < first[1] - first[0] ? nodes + family->children[first[0] + number] : NULL;
 }
@@ -119,10 +120,10 @@ const peg_node *peg_lua_parent(lua_State *L, int index, const peg_node *node) {
 
 static peg_lines *index_lines(lua_State *L, int index, peg_encoding encoding) {
   const peg_lua_tree *tree = tree_at(L, index);
-  if (tree->annex && tree->annex->lines) return tree->annex->lines;
+  if (tree->index && tree->index->lines) return tree->index->lines;
   peg_lua_push_subject(L, index);
   peg_lines *lines = peg_lua_push_lines(L, -1, encoding);
-  keep_in_annex(L, index, LINES)->lines = lines;
+  keep_in_index(L, index, LINES)->lines = lines;
   lua_pop(L, 1);
   return lines;
 }

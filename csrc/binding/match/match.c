@@ -28,7 +28,7 @@ bool peg_lua_push_match(lua_State *L, const peg_lua_attempt *attempt, const peg_
   tree->root = (peg_lua_match){peg_lua_match_type, tree, tree->nodes};
   tree->grammar = attempt->grammar;
   tree->text = attempt->unit ? NULL : attempt->request.subject.bytes;
-  tree->annex = NULL;
+  tree->index = NULL;
   memcpy(tree->nodes, result->nodes, size);
   if (attempt->unit) convert_positions(attempt, tree->nodes, result->node_count);
   lua_pushvalue(L, subject);

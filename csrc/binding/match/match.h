@@ -2,11 +2,11 @@
 //
 // The root of a tree is one userdata that holds every node, so the collector feels its size. Any
 // other match is a small userdata, made when Lua asks for it, whose user value is that root. The
-// root's own is the subject, or the annex that holds the subject once there is one.
+// root's own is the subject, or the tree index that holds the subject once there is one.
 #ifndef PEG_BINDING_MATCH_MATCH_H
 #define PEG_BINDING_MATCH_MATCH_H
 
-#include "binding/binding.h"
+#include "binding/grammar/attempt.h"
 
 typedef struct {
   const char *type;
@@ -16,9 +16,9 @@ typedef struct {
 
 typedef struct peg_lua_tree {
   peg_lua_match root;
-  const peg_lua_grammar *grammar; // kept alive by the metatable
-  const char *text;               // the subject, or NULL for an array
-  struct peg_lua_annex *annex;    // the indexes, or NULL until one is needed
+  const peg_lua_grammar *grammar;   // kept alive by the metatable
+  const char *text;                 // the subject, or NULL for an array
+  struct peg_lua_tree_index *index; // the indexes, or NULL until one is needed
   peg_node nodes[];
 } peg_lua_tree;
 
@@ -42,7 +42,7 @@ void peg_lua_push_rule(lua_State *L, const peg_lua_tree *tree, const peg_node *n
 // Pushes nil for a node without a tag.
 void peg_lua_push_tag(lua_State *L, const peg_lua_tree *tree, const peg_node *node);
 
-// ---- annex.c -----------------------------------------------------------------------------------
+// ---- index.c -----------------------------------------------------------------------------------
 
 void peg_lua_push_root(lua_State *L, int index);
 void peg_lua_push_subject(lua_State *L, int index);
@@ -52,5 +52,9 @@ const peg_node *peg_lua_child(lua_State *L, int index, const peg_node *node, lua
 const peg_node *peg_lua_parent(lua_State *L, int index, const peg_node *node);
 // Where a node starts in a subject that is a string.
 peg_location peg_lua_locate(lua_State *L, int index, const peg_node *node);
+
+void peg_lua_open_matches(lua_State *L);
+void peg_lua_open_elaboration(lua_State *L);
+void peg_lua_open_export(lua_State *L);
 
 #endif

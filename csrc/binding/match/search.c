@@ -1,4 +1,5 @@
 // The methods that search a subject: find, gmatch and gsub.
+#include "binding/match/attempt.h"
 #include "binding/match/match.h"
 
 // A search starts on the shared matcher, which spares a short one the cost of making its own. The

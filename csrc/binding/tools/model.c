@@ -2,6 +2,8 @@
 #include <math.h>
 
 #include "binding/base/value.h"
+#include "binding/grammar/grammar.h"
+#include "binding/tools/tools.h"
 
 // What lies where on the stack while a model is built.
 enum { GRAMMAR = 1, RULES, SETS, MODEL };

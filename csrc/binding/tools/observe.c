@@ -3,7 +3,8 @@
 // Both leave out the rules that a notation supplies, which a reader takes for terminals.
 #include <string.h>
 
-#include "binding/binding.h"
+#include "binding/match/attempt.h"
+#include "binding/tools/tools.h"
 
 enum { MAX_TRACED = 50000 }; // attempts
 

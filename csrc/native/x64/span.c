@@ -143,7 +143,7 @@ static void write_long_detour(translator *t, const detour *d) {
   x64_jump(&t->a, ALWAYS, d->back);
 }
 
-// See peg_scanner for why the window starts at the anchor. Two vectors of SSE2 are too narrow
+// See peg_scan_function for why the window starts at the anchor. Two vectors of SSE2 are too narrow
 // for that.
 void x64_write_span(translator *t, const peg_instruction *span) {
   x64 *a = &t->a;

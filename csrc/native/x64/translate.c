@@ -14,13 +14,6 @@ enum {
   CHAIN_TESTS = 7, // a SWITCH that needs more tests than this gets a jump table
 };
 
-x64_label x64_add_detour(translator *t, void (*write)(translator *, const detour *),
-                         const peg_instruction *instruction, x64_label back) {
-  x64_label entry = x64_new_label(&t->a);
-  PEG_PUSH(t->a.arena, t->detours, (detour){write, instruction, entry, back});
-  return entry;
-}
-
 static x64_operand slot(const peg_instruction *i, uint32_t index) {
   return x64_at(RSP, (int32_t)((i->slot + index) * sizeof(uint32_t)));
 }

@@ -3,7 +3,7 @@
 #define PEG_NATIVE_X64_TRANSLATE_H
 
 #include "base/map.h"
-#include "native/backend.h"
+#include "native/backend/backend.h"
 #include "native/x64/asm.h"
 #include "run/matcher.h"
 
@@ -68,8 +68,12 @@ static inline int32_t x64_window(const x64 *a) {
 }
 
 // Returns the entry of a new detour, which is to go back to `back`.
-x64_label x64_add_detour(translator *t, void (*write)(translator *, const detour *),
-                         const peg_instruction *instruction, x64_label back);
+static inline x64_label x64_add_detour(translator *t, void (*write)(translator *, const detour *),
+                                       const peg_instruction *instruction, x64_label back) {
+  x64_label entry = x64_new_label(&t->a);
+  PEG_PUSH(t->a.arena, t->detours, (detour){write, instruction, entry, back});
+  return entry;
+}
 
 // The function's start, which falls through to the main routine, and the shared pieces.
 void x64_write_prologue(translator *t);

@@ -13,20 +13,20 @@ local DEFAULT_COUNT, DEFAULT_SEED = 10, 1
 local PATIENCE, PATIENCE_PER_FIND = 2000, 10
 local MAX_IDLE_WORK = 2000000
 
----@param author peg.Author
+---@param generator peg.Generator
 ---@param rule peg.Rule
 ---@param count integer
 ---@param accepts fun(text: string): boolean?
 ---@return string[]
-local function search(author, rule, count, accepts)
+local function search(generator, rule, count, accepts)
   local found, seen, misses, idle_work, repeats = {}, {}, 0, 0, 0
   while #found < count and misses < PATIENCE + PATIENCE_PER_FIND * #found do
-    local text, work = author:draft(rule)
+    local text, work = generator:draft(rule)
     misses, idle_work = misses + 1, idle_work + work
     if seen[text] then
       -- The short texts are running out.
       repeats = repeats + 1
-      author.reach = 2 + repeats // 16
+      generator.reach = 2 + repeats // 16
     elseif text and accepts(text) then
       found[#found + 1], misses, idle_work = text, 0, 0
     end

@@ -18,7 +18,7 @@ local BYTES = { 0, 0xFF }
 -- Most drafts have one space wherever blanks may go, or none. A free one treats them as any text.
 local STYLES = { "spaced", "spaced", "spaced", "tight", "tight", "free" }
 
----@class peg.Author
+---@class peg.Generator
 ---@field reach integer how far drafts stray from the shortest text
 ---@field package model peg.Model
 ---@field package costs peg.Costs
@@ -34,13 +34,13 @@ local STYLES = { "spaced", "spaced", "spaced", "tight", "tight", "free" }
 ---@field package wishes integer[] the characters that lookaheads want next, the first on top
 ---@field package stack string[] pest's
 ---@field package agenda any[] pairs of an expression or a function, and whether it skips blanks
-local Author = {}
-Author.__index = Author
+local Generator = {}
+Generator.__index = Generator
 
 ---SplitMix64, which leaves math.random alone and is the same everywhere.
 ---@param n integer
 ---@return integer # from 1 to n
-function Author:random(n)
+function Generator:random(n)
   self.state = self.state + 0x9E3779B97F4A7C15
   local z = (self.state ~ self.state >> 30) * 0xBF58476D1CE4E5B9
   z = (z ~ z >> 27) * 0x94D049BB133111EB
@@ -49,14 +49,14 @@ end
 
 ---@param task peg.Expression|function to do before those planned so far
 ---@param skips boolean?
-function Author:plan(task, skips)
+function Generator:plan(task, skips)
   local n = #self.agenda
   self.agenda[n + 1], self.agenda[n + 2] = task, skips or false
 end
 
 ---@param cost number
 ---@return boolean
-function Author:spend(cost)
+function Generator:spend(cost)
   if cost > self.slack then return false end
   self.slack = self.slack - cost
   return true
@@ -64,7 +64,7 @@ end
 
 ---@param set peg.Set
 ---@return peg.Set[]
-function Author:pools_of(set)
+function Generator:pools_of(set)
   local pools = {}
   local own = self.model.bytes and charset.subtract(set, charset.complement(BYTES)) or set
   for _, familiar in ipairs(FAMILIAR) do
@@ -76,7 +76,7 @@ end
 
 ---@param set peg.Set
 ---@return integer? code
-function Author:pick(set)
+function Generator:pick(set)
   self.pools[set] = self.pools[set] or self:pools_of(set)
   local pools, level = self.pools[set], 1
   -- Unfamiliar characters come in only as the search gets harder.
@@ -90,7 +90,7 @@ function Author:pick(set)
 end
 
 ---@param text string
-function Author:write(text)
+function Generator:write(text)
   if text == "" then return end
   if self.owes_space and self.pieces[1] and not self.pieces[#self.pieces]:find "^%s$" then
     text = " " .. text
@@ -102,7 +102,7 @@ function Author:write(text)
 end
 
 ---@param set peg.Set
-function Author:write_one(set)
+function Generator:write_one(set)
   local code = self.wishes[#self.wishes]
   if not (code and charset.covers(set, { code, code })) then code = self:pick(set) end
   if code then self:write(charset.encode(code, self.model.bytes)) end
@@ -112,7 +112,7 @@ end
 ---@param part peg.Expression
 ---@param skips boolean
 ---@param finish fun(text: string, first: integer)
-function Author:capture(part, skips, finish)
+function Generator:capture(part, skips, finish)
   local first = #self.pieces + 1
   self:plan(function() finish(table.concat(self.pieces, "", first), first) end)
   self:plan(part, skips)
@@ -122,7 +122,7 @@ end
 ---@param e peg.Expression
 ---@param calls integer that may yet be followed
 ---@return boolean
-function Author:is_blank(e, calls)
+function Generator:is_blank(e, calls)
   if self.blanks[e] ~= nil then return self.blanks[e] end
   local blank = e.text == " " or e.rule and calls > 0 and self:is_blank(e.rule.body, calls - 1)
   if e.set then
@@ -137,11 +137,11 @@ function Author:is_blank(e, calls)
 end
 
 ---@param skips boolean
-function Author:plan_gap(skips)
+function Generator:plan_gap(skips)
   if skips then self:plan(self.gap) end
 end
 
----@type table<string, fun(self: peg.Author, e: peg.Expression, skips: boolean)>
+---@type table<string, fun(self: peg.Generator, e: peg.Expression, skips: boolean)>
 local draft = {}
 
 function draft.any(self) self:write_one(charset.ALL) end
@@ -184,7 +184,7 @@ end
 
 draft.longest = draft.choice
 
----@param self peg.Author
+---@param self peg.Generator
 ---@param e peg.Expression a loop or an option
 ---@return integer
 local function choose_rounds(self, e)
@@ -267,7 +267,7 @@ end
 ---@param rule peg.Rule
 ---@return string? text unless it grew too long
 ---@return integer work
-function Author:draft(rule)
+function Generator:draft(rule)
   if self.costs[rule.body] > MAX_WORK then return nil, MAX_WORK end
   local agenda = {}
   self.pieces, self.wishes, self.stack, self.agenda, self.work = {}, {}, {}, agenda, 0
@@ -288,10 +288,10 @@ end
 
 ---@param grammar peg.Model
 ---@param seed integer
----@return peg.Author
+---@return peg.Generator
 return function(grammar, seed)
-  local author = { model = grammar, state = seed, reach = 2, pools = {}, blanks = {} }
+  local generator = { model = grammar, state = seed, reach = 2, pools = {}, blanks = {} }
   local skipped = grammar.whitespace or grammar.comment
-  author.costs, author.gap = find_costs(grammar), skipped and { kind = "optional", skipped.body }
-  return setmetatable(author, Author)
+  generator.costs, generator.gap = find_costs(grammar), skipped and { kind = "optional", skipped.body }
+  return setmetatable(generator, Generator)
 end

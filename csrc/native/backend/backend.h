@@ -1,6 +1,6 @@
 // What a processor's back end provides.
-#ifndef PEG_NATIVE_BACKEND_H
-#define PEG_NATIVE_BACKEND_H
+#ifndef PEG_NATIVE_BACKEND_BACKEND_H
+#define PEG_NATIVE_BACKEND_BACKEND_H
 
 #include "compile/program.h"
 

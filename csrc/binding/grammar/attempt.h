@@ -1,0 +1,26 @@
+// An attempt, as the binding sees it.
+#ifndef PEG_BINDING_GRAMMAR_ATTEMPT_H
+#define PEG_BINDING_GRAMMAR_ATTEMPT_H
+
+#include "binding/grammar/grammar.h"
+
+// One call that matches. The grammar is at index 1 of the stack and the subject at index 2.
+//
+// The core sees an array as a string in which each element takes `unit` bytes. Positions are
+// divided by that on their way to Lua, and a match slices the array at index 2 for its text.
+typedef struct {
+  peg_request request;
+  peg_lua_grammar *grammar;
+  size_t skipped; // the elements of an array that come before the request's subject
+  uint32_t unit;  // 0 for a string
+  int carrier;    // for an array, the index of a value that keeps the request's memory alive
+  int file_name;  // the index of the subject's name, or 0
+  bool past_end;  // `init` lies beyond the subject, so nothing can match
+} peg_lua_attempt;
+
+// The number of bytes or elements before an offset in the request's subject.
+static inline uint32_t peg_lua_position(const peg_lua_attempt *attempt, uint32_t offset) {
+  return attempt->unit ? (uint32_t)attempt->skipped + offset / attempt->unit : offset;
+}
+
+#endif
