@@ -95,6 +95,12 @@ typedef enum {
   PEG_NOTATION_ABNF,
 } peg_notation;
 
+// The notations follow PEG_NOTATION_DETECT, and the name of the one after the last is NULL.
+const char *peg_notation_name(peg_notation notation);
+// The notation whose files end as the path does, or PEG_NOTATION_DETECT. With `decisive`, only a
+// suffix counts that overrules what the text looks like.
+peg_notation peg_notation_of_path(peg_string path, bool decisive);
+
 typedef enum { PEG_UTF8, PEG_BYTES } peg_encoding;
 
 // The character that an ill-formed byte counts as. Only complemented sets hold it.

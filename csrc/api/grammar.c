@@ -78,17 +78,12 @@ static peg_options copy_options(peg_arena *arena, peg_options options) {
 // ---- Reading -----------------------------------------------------------------------------------
 
 static void read_notation(peg_builder *b) {
-  static void (*const readers[])(peg_builder *) = {
-      [PEG_NOTATION_PEST] = peg_read_pest,     [PEG_NOTATION_FORD] = peg_read_ford,
-      [PEG_NOTATION_PEGGED] = peg_read_pegged, [PEG_NOTATION_CRLF] = peg_read_crlf,
-      [PEG_NOTATION_ABNF] = peg_read_abnf,
-  };
   peg_model *model = b->model;
   if (model->notation == PEG_NOTATION_DETECT) model->notation = peg_detect_notation(b);
   for (uint32_t i = 0; i < model->source_count; i++)
     if (model->sources[i].tree && model->notation != PEG_NOTATION_CRLF)
       PEG_REJECT(b, ((peg_place){i, PEG_NONE}), "a table is a grammar only in the crlf notation");
-  readers[model->notation](b);
+  peg_read_notation(b);
 }
 
 // Some ABNF is also a grammar in Ford's notation, with another meaning.
@@ -122,19 +117,11 @@ static void read_grammar(void *data) {
   peg_builder_finish(&builder, &grammar->rule_names);
 }
 
-static bool is_path_of_grammar(peg_string text) {
-  static const char *const endings[] = {".peg", ".pest", ".pegged", ".json", ".abnf"};
-  const char *ending = strrchr(text.bytes, '.');
-  if (!ending || strpbrk(text.bytes, " \n'\"")) return false;
-  for (size_t i = 0; i < PEG_COUNT_OF(endings); i++)
-    if (strcmp(ending, endings[i]) == 0) return true;
-  return false;
-}
-
 // What a text that was refused may be instead of a grammar in that notation, or NULL.
 static const char *hint_about(const peg_model *model) {
   peg_string text = model->sources[0].text;
-  if (is_path_of_grammar(text)) return "this looks like a path: peg.load reads a file";
+  if (peg_notation_of_path(text, false) != PEG_NOTATION_DETECT && !strpbrk(text.bytes, " \n'\""))
+    return "this looks like a path: peg.load reads a file";
   if (model->notation == PEG_NOTATION_ABNF) return NULL;
   return peg_resemblance_to_abnf(text) == PEG_UNLIKE ? NULL : ABNF_HINT;
 }

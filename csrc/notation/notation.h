@@ -15,6 +15,9 @@ void peg_read_pegged(peg_builder *b);
 void peg_read_crlf(peg_builder *b);
 void peg_read_abnf(peg_builder *b);
 
+// Runs the reader of the model's notation.
+void peg_read_notation(peg_builder *b);
+
 // The notation that the first source is evidently in, even if it is broken. Never ABNF.
 peg_notation peg_detect_notation(peg_builder *b);
 

@@ -46,8 +46,14 @@ static lua_Number read_positive(lua_State *L, const char *wanted) {
 }
 
 static void read_notation(lua_State *L, peg_options *options) {
-  const char *wanted = "\"pest\", \"ford\", \"pegged\", \"crlf\" or \"abnf\"";
-  options->notation = (peg_notation)(PEG_NOTATION_PEST + read_choice(L, peg_lua_notations, wanted));
+  char wanted[200] = "";
+  for (peg_notation n = PEG_NOTATION_DETECT + 1; peg_notation_name(n); n++) {
+    if (is_word(L, -1, peg_notation_name(n))) options->notation = n;
+    const char *before = !*wanted ? "" : peg_notation_name(n + 1) ? ", " : " or ";
+    size_t used = strlen(wanted);
+    snprintf(wanted + used, sizeof wanted - used, "%s\"%s\"", before, peg_notation_name(n));
+  }
+  if (options->notation == PEG_NOTATION_DETECT) refuse_value(L, wanted);
 }
 
 static void read_encoding(lua_State *L, peg_options *options) {
@@ -182,19 +188,10 @@ static int compile(lua_State *L) {
   return push_compiled(L, check_source(L, SOURCE, NAME), &options);
 }
 
-static bool names_abnf(peg_string path) {
-  static const char suffix[] = ".abnf", capitals[] = ".ABNF";
-  const size_t length = sizeof suffix - 1;
-  if (path.length < length) return false;
-  const char *ending = path.bytes + path.length - length;
-  return memcmp(ending, suffix, length) == 0 || memcmp(ending, capitals, length) == 0;
-}
-
 static int load(lua_State *L) {
   peg_string path = peg_lua_check_string(L, SOURCE);
   peg_options options = check_options(L, path.bytes);
-  if (options.notation == PEG_NOTATION_DETECT && names_abnf(path))
-    options.notation = PEG_NOTATION_ABNF;
+  if (options.notation == PEG_NOTATION_DETECT) options.notation = peg_notation_of_path(path, true);
   if (!peg_lua_push_file(L, SOURCE, NAME, PEG_UTF8, PEG_MAX_SOURCE)) return lua_error(L);
   return push_compiled(L, (peg_source){.text = peg_lua_to_string(L, -1)}, &options);
 }

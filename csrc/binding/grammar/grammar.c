@@ -4,7 +4,6 @@
 // A call such as `g:scan(s)` thus finds its method without running any function.
 #include "binding/grammar/grammar.h"
 
-const char *const peg_lua_notations[] = {"pest", "ford", "pegged", "crlf", "abnf", NULL};
 const char *const peg_lua_engines[] = {"auto", "vm", "native", NULL};
 
 // Keys the metatable of those tables in the registry, and the grammar in the tables it owns.
@@ -99,7 +98,7 @@ static int get_start(lua_State *L) {
 }
 
 static int get_notation(lua_State *L) {
-  lua_pushstring(L, peg_lua_notations[check_model(L)->notation - PEG_NOTATION_PEST]);
+  lua_pushstring(L, peg_notation_name(check_model(L)->notation));
   return 1;
 }
 

@@ -31,9 +31,8 @@ static inline const peg_model *peg_lua_model(lua_State *L, const peg_lua_grammar
   return peg_grammar_model(peg_lua_core(L, grammar));
 }
 
-// The names of the options' values, in the order of their enums; that of the notations starts at
-// PEG_NOTATION_PEST. Each list ends with NULL.
-extern const char *const peg_lua_notations[], *const peg_lua_engines[];
+// The names of the engines, in the order of their enum, and then NULL.
+extern const char *const peg_lua_engines[];
 
 // Pushes a grammar without a core, for the caller to fill in. It takes the name at `name`.
 peg_lua_grammar *peg_lua_push_grammar(lua_State *L, int name);

@@ -222,7 +222,7 @@ static int build_model(lua_State *L) {
   lua_setfield(L, MODEL, "sources");
   lua_getiuservalue(L, GRAMMAR, PEG_LUA_GRAMMAR_NAME);
   lua_setfield(L, MODEL, "name");
-  set_word(L, "notation", peg_lua_notations[model->notation - PEG_NOTATION_PEST]);
+  set_word(L, "notation", peg_notation_name(model->notation));
   set_rule(L, "start", model->start);
   set_rule(L, "whitespace", model->whitespace);
   set_rule(L, "comment", model->comment);
