@@ -154,6 +154,7 @@ typedef enum {
   PEG_EXPR_REPEAT, // an unbounded one ends at a round that is empty, and undoes that round
   PEG_EXPR_AND,
   PEG_EXPR_NOT,
+  PEG_EXPR_COMMIT, // outside a lookahead, the whole attempt fails where its part does
   // Shapes, which match as their part does and change only the tree.
   PEG_EXPR_TAG,     // tags the last node made; of a repetition, that of each round
   PEG_EXPR_DISCARD, // leaves no nodes
@@ -190,6 +191,11 @@ typedef struct peg_expr {
     struct {
       int32_t from, to; // negative ones count from the top
     } slice;
+    struct {
+      peg_string name;
+      peg_string message; // or absent
+      uint32_t rule;      // the one with that name, which passes over the bad text; or PEG_NONE
+    } commit;
     uint32_t rule; // CALL
     uint32_t tag;  // TAG: an index into the model's tags, plus one
   };
@@ -216,9 +222,10 @@ typedef struct {
   peg_place place;
   peg_mode mode;
   peg_origin origin;
-  uint32_t symbol; // the first rule with this name, which labels the nodes of them all
-  bool silent;     // as written
-  bool makes_node; // after the option `keep`
+  uint32_t symbol;  // the first rule with this name, which labels the nodes of them all
+  bool silent;      // as written
+  bool makes_node;  // after the option `keep`
+  peg_string label; // what errors call it in place of its name, or absent
 } peg_rule;
 
 // Something that a reader passed over and that deserves a warning.
@@ -239,6 +246,7 @@ typedef struct peg_model {
   peg_encoding encoding;
   bool context_free; // choices and repetitions give back what they took, as in ABNF
   bool fold_names;   // rule names ignore ASCII case
+  bool has_commits;
   peg_rule *rules;
   uint32_t rule_count;
   uint32_t expr_count;
@@ -260,6 +268,18 @@ typedef struct peg_model {
 
 typedef enum { PEG_ENGINE_AUTO, PEG_ENGINE_VM, PEG_ENGINE_NATIVE } peg_engine;
 
+// What an option says about one name.
+typedef struct {
+  peg_string name;
+  peg_string text; // of a label
+} peg_setting;
+
+// Of two settings for one name, the later counts.
+typedef struct {
+  const peg_setting *items;
+  size_t count;
+} peg_settings;
+
 // All zeros asks for the defaults.
 typedef struct {
   peg_notation notation;
@@ -268,6 +288,7 @@ typedef struct {
   peg_string start;
   const peg_string *keep; // NULL keeps every rule that is not silent
   size_t keep_count;
+  peg_settings labels; // of rules and of commits
   bool spacing;
   bool unoptimised;  // compile the rules as they stand, to test the optimiser against
   bool memoised;     // memoise from the first step, to test the memo table

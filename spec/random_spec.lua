@@ -22,7 +22,7 @@ local function check_case(engines, case, expected, source)
   local place = ("%s\n%s on %q from %d"):format(source, case.rule, case.subject, case.from)
   local first_message
   for _, compiled in ipairs(engines) do
-    local actual, message = compare.actual(compiled, case)
+    local actual, message = compare.actual(compiled, case, expected)
     first_message = first_message or message
     assert.same(expected, actual, compiled.engine .. ", " .. place)
     assert.equal(first_message, message, place)
@@ -30,9 +30,9 @@ local function check_case(engines, case, expected, source)
 end
 
 -- Gives the number of subjects that matched.
-local function check_grammar(notation, seed)
+local function check_grammar(notation, extras, seed)
   math.randomseed(seed)
-  local grammar = random_grammar(notation)
+  local grammar = random_grammar(notation, extras)
   local source, options = render(grammar)
   local engines, matched = {}, 0
   for i, engine in ipairs(support.engines) do
@@ -49,11 +49,12 @@ local function check_grammar(notation, seed)
 end
 
 describe("random grammars", function()
-  for _, notation in ipairs({ "pest", "ford", "pegged" }) do
-    it("in the notation " .. notation .. " match as the reference does", function()
+  for _, kind in ipairs({ "pest", "ford", "pegged", "ford with commit" }) do
+    local notation, extras = kind:match "^%S+", kind:match " with (.*)"
+    it("in the notation " .. kind .. " match as the reference does", function()
       local matched = 0
       for seed = FIRST_SEED, FIRST_SEED + GRAMMARS - 1 do
-        matched = matched + check_grammar(notation, seed)
+        matched = matched + check_grammar(notation, extras, seed)
       end
       assert.is_true(matched >= GRAMMARS, "too few subjects matched for the comparison to tell")
     end)

@@ -65,8 +65,18 @@ static void copy_sources(const reading *r) {
   r->grammar->model.source_count = last + 1;
 }
 
+static peg_settings copy_settings(peg_arena *arena, peg_settings settings) {
+  peg_setting *copies = peg_arena_copy(arena, settings.items, settings.count, sizeof *copies);
+  for (peg_setting *copy = copies; copy < copies + settings.count; copy++) {
+    copy->name = peg_arena_string(arena, copy->name);
+    if (copy->text.bytes) copy->text = peg_arena_string(arena, copy->text);
+  }
+  return (peg_settings){copies, settings.count};
+}
+
 static peg_options copy_options(peg_arena *arena, peg_options options) {
   if (options.start.bytes) options.start = peg_arena_string(arena, options.start);
+  options.labels = copy_settings(arena, options.labels);
   if (!options.keep) return options;
   peg_string *keep = PEG_NEW(arena, peg_string, options.keep_count);
   for (size_t i = 0; i < options.keep_count; i++)

@@ -26,7 +26,8 @@ static uint32_t add_rule(copier *c, peg_string name, peg_expr *body) {
     peg_raise(&c->arrays->trap, PEG_BAD_GRAMMAR, PEG_NOWHERE,
               "the grammar has too many rules to match an array");
   }
-  peg_rule rule = {name, body, body->place, PEG_MODE_ATOMIC, PEG_RULE_BUILTIN, index, true, false};
+  peg_rule rule = {name,  body,          body->place, PEG_MODE_ATOMIC, PEG_RULE_BUILTIN,
+                   index, .silent = true};
   PEG_PUSH(&c->arrays->arena, c->added, rule);
   return index;
 }

@@ -57,19 +57,33 @@ static peg_facts testing(peg_byteset pass, peg_byteset sure) {
   return (peg_facts){PEG_NO_BYTES, pass, sure, 0, 1, 1};
 }
 
+// What may be assumed of each step that an expression can hold. One that is not listed is a pure
+// test: it may fail, and it changes nothing.
+static const struct {
+  bool moves, never_fails;
+  unsigned effects;
+} step_traits[UINT8_MAX + 1] = {
+    [PEG_STEP_PUSH_LITERAL] = {.never_fails = true, .effects = PEG_USES_STACK},
+    [PEG_STEP_DROP] = {.effects = PEG_USES_STACK},
+    [PEG_STEP_PEEK] = {.moves = true, .effects = PEG_USES_STACK | PEG_GOES_FAR},
+    [PEG_STEP_PEEK_SLICE] = {.moves = true, .effects = PEG_USES_STACK | PEG_GOES_FAR},
+    [PEG_STEP_SEEK] = {.moves = true,
+                       .never_fails = true,
+                       .effects = PEG_USES_STACK | PEG_GOES_FAR},
+    // It never returns. As a move that cannot fail, it is reached whatever was to follow it.
+    [PEG_STEP_COMMIT] = {.moves = true, .never_fails = true, .effects = PEG_MAY_COMMIT},
+    [PEG_STEP_NOTE] = {.never_fails = true},
+};
+
+bool peg_step_may_fail(peg_step_kind kind) {
+  return !step_traits[kind].never_fails;
+}
+
 static peg_facts of_step(const peg_instruction *step) {
-  peg_facts facts = testing(PEG_ALL_BYTES, PEG_NO_BYTES);
-  switch (step->byte) {
-  case PEG_STEP_PEEK:
-  case PEG_STEP_PEEK_SLICE: return peg_facts_unknown(PEG_USES_STACK | PEG_GOES_FAR);
-  case PEG_STEP_SEEK:
-    facts = peg_facts_unknown(PEG_USES_STACK | PEG_GOES_FAR);
-    facts.sure = PEG_ALL_BYTES;
-    return facts;
-  case PEG_STEP_PUSH_LITERAL:
-  case PEG_STEP_DROP: facts.effects = PEG_USES_STACK; return facts;
-  default: return facts;
-  }
+  peg_facts facts = peg_facts_unknown(step_traits[step->byte].effects);
+  if (!step_traits[step->byte].moves) facts.first = PEG_NO_BYTES;
+  if (!peg_step_may_fail(step->byte)) facts.sure = PEG_ALL_BYTES;
+  return facts;
 }
 
 static void add_costs(peg_facts *whole, const peg_facts *part) {

@@ -24,6 +24,8 @@ static inline bool peg_never_fails(const peg_ir *ir) {
   return peg_bytes_within(PEG_ALL_BYTES, ir->facts->sure);
 }
 
+bool peg_step_may_fail(peg_step_kind kind);
+
 // The members of `chars` from 0 to `last`, which is at most 255.
 peg_byteset peg_bytes_up_to(peg_charset chars, uint32_t last);
 

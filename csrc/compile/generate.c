@@ -82,11 +82,10 @@ static void generate_text(peg_emitter *e, const peg_ir *ir, peg_exit fail) {
 }
 
 static void generate_step(peg_emitter *e, const peg_ir *ir, peg_exit fail) {
-  peg_step_kind kind = ir->step->byte;
-  if (kind == PEG_STEP_NOTE || kind == PEG_STEP_PUSH_LITERAL || kind == PEG_STEP_SEEK)
-    peg_emit(e, *ir->step);
-  else
+  if (peg_step_may_fail(ir->step->byte))
     require(e, *ir->step, fail);
+  else
+    peg_emit(e, *ir->step);
   if (ir->facts->effects) peg_changed(e, PEG_ALL_BYTES);
 }
 

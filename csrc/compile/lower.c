@@ -11,6 +11,7 @@ typedef struct {
   peg_mode mode;
   bool builds; // whether nodes are wanted
   uint32_t depth;
+  bool looks; // inside a lookahead, in a grammar with commits, which there are plain failures
 } context;
 
 // A routine whose body is still to be lowered.
@@ -144,9 +145,10 @@ static peg_routine *add_routine(lowering *l, job work, uint32_t cycle) {
 }
 
 static const peg_ir *call_job(lowering *l, job work, uint32_t cycle) {
-  work.context = (context){usual_mode(l, work.context), work.context.builds, 0};
+  work.context.mode = usual_mode(l, work.context);
+  work.context.depth = 0;
   uint32_t key[] = {work.expr ? work.expr->id : PEG_NONE, work.context.mode, work.context.builds,
-                    work.loops};
+                    work.context.looks, work.loops};
   uint32_t *index = peg_map_slot(l->unit->arena, &l->routines, PEG_KEY(key));
   if (*index == PEG_NONE) *index = add_routine(l, work, cycle)->index;
   peg_routine *routine = l->unit->routines.items[*index];
@@ -393,6 +395,7 @@ static const peg_ir *lower_tag(lowering *l, const peg_expr *expr, context c) {
 }
 
 static const peg_ir *lower_lookahead(lowering *l, const peg_expr *expr, context c) {
+  c.looks = l->model->has_commits;
   const peg_ir *ir = lower(l, expr->parts[0], without_nodes(c));
   if (expr->kind == PEG_EXPR_AND) {
     ir = peg_ir_wrap(l->unit, PEG_IR_AND, ir);
@@ -404,6 +407,15 @@ static const peg_ir *lower_lookahead(lowering *l, const peg_expr *expr, context 
     ir = expected(l, expr, ir);
   }
   return valued(l, PEG_SYMBOL_NULL, ir, c);
+}
+
+static const peg_ir *lower_commit(lowering *l, const peg_expr *expr, context c) {
+  const peg_ir *ir = lower(l, expr->parts[0], c);
+  if (c.looks) return ir;
+  const peg_ir *end = step(l, PEG_STEP_COMMIT, (peg_instruction){0});
+  if (l->unit->variant.build == PEG_BUILD_FAILURE)
+    end = then(l, note(l, PEG_NOTE_COMMIT, expr->id), end);
+  return or_else(l, ir, end);
 }
 
 static const peg_ir *lower_shape(lowering *l, const peg_expr *expr, context c) {
@@ -431,6 +443,7 @@ static const peg_ir *lower(lowering *l, const peg_expr *expr, context c) {
   case PEG_EXPR_PUSH:
     l->current->effects |= PEG_USES_STACK;
     return peg_ir_wrap(l->unit, PEG_IR_PUSH, lower(l, expr->parts[0], c));
+  case PEG_EXPR_COMMIT: return lower_commit(l, expr, c);
   case PEG_EXPR_TAG: return lower_tag(l, expr, c);
   case PEG_EXPR_SKIP:
     return in_scope(l, PEG_SCOPE_SKIP, lower(l, expr->parts[0], without_nodes(c)));
@@ -529,7 +542,8 @@ static const peg_ir *lower_job(lowering *l, job work) {
 void peg_lower(peg_unit *unit, const peg_recursion *recursion) {
   lowering l = {.unit = unit, .model = unit->model, .recursion = recursion};
   peg_build build = unit->variant.build;
-  context c = {PEG_MODE_NON_ATOMIC, build == PEG_BUILD_TREE || build == PEG_BUILD_VALUES, 0};
+  context c = {PEG_MODE_NON_ATOMIC, build == PEG_BUILD_TREE || build == PEG_BUILD_VALUES,
+               .depth = 0};
   l.current = add_routine(&l, (job){NULL, PEG_NONE, c, false}, PEG_NONE);
   const peg_ir *body = call_body(&l, unit->variant.rule, false, c);
   uint32_t symbol = unit->model->rules[unit->variant.rule].symbol;

@@ -85,6 +85,7 @@ void peg_optimise(peg_unit *unit) {
   const peg_edges *callers = peg_graph_reverse(unit->arena, graph, count);
   spread_effect(unit, callers, PEG_MAKES_NODES);
   spread_effect(unit, callers, PEG_USES_STACK);
+  if (unit->model->has_commits) spread_effect(unit, callers, PEG_MAY_COMMIT);
   for (uint32_t i = 0; i < count; i++)
     routines[i]->facts = peg_facts_unknown(routines[i]->effects | PEG_GOES_FAR);
 

@@ -75,6 +75,7 @@
   X(MEMO_KEEP, memo_keep)   /* stores a success, or a failure if `number` is zero */               \
   X(MEMO_FAR, memo_far)     /* counts a block towards storing the running loop */                  \
   X(MEMO_SPAN, memo_span)   /* SPAN, remembering where long runs end */                            \
+  X(COMMIT, commit)         /* ends the attempt with a failure */                                  \
   X(NOTE, note)             /* tells the listener of `note` */
 
 typedef enum {
@@ -98,7 +99,8 @@ enum { PEG_LOOP_BLOCK = 32 };
 enum {
   PEG_MAKES_NODES = 1,
   PEG_USES_STACK = 2,
-  PEG_GOES_FAR = 4, // there is no bound on what it consumes
+  PEG_GOES_FAR = 4,   // there is no bound on what it consumes
+  PEG_MAY_COMMIT = 8, // it may end the attempt, so it must run even where it is sure to fail
 };
 
 // Nodes that only a tree under construction has.
@@ -115,6 +117,7 @@ typedef enum {
   PEG_NOTE_SUCCEED, // it ends with success
   PEG_NOTE_FAIL,    // it ends with failure
   PEG_NOTE_MISS,    // the terminal or lookahead with the id `subject`, or PEG_NONE, has failed
+  PEG_NOTE_COMMIT,  // the commit with the id `subject`, which started here, ends the attempt
 } peg_note_kind;
 
 // A scope is a rule, or one of these.

@@ -48,7 +48,8 @@ const peg_ir *peg_simple_sequence(peg_unit *unit, const peg_ir *const *parts, ui
       add_member(unit, &members, parts[i]->parts[j]);
   }
   if (members.count <= 1) return members.count == 1 ? members.items[0] : unit->empty;
-  for (uint32_t i = 0; i < members.count; i++)
+  for (uint32_t i = 0; i < members.count && !(members.items[i]->facts->effects & PEG_MAY_COMMIT);
+       i++)
     if (members.items[i]->kind == PEG_IR_FAIL) return unit->fail;
   return peg_facts_attach(unit, peg_ir_new(unit, PEG_IR_SEQUENCE, members.items, members.count));
 }

@@ -58,6 +58,7 @@ static inline peg_outcome run(peg_matcher *matcher, task *t) {
 }
 
 PEG_NOINLINE static peg_outcome start_again(peg_matcher *matcher, task *t, peg_outcome cause) {
+  if (cause == PEG_COMMITTED) return PEG_FAILED;
   if (cause == PEG_TOO_DEEP) {
     go_to_start(matcher, t);
     return peg_vm_run(matcher, t->program);
@@ -71,8 +72,7 @@ PEG_NOINLINE static peg_outcome start_again(peg_matcher *matcher, task *t, peg_o
 // Each of the two programs runs at most once on each engine.
 static inline peg_outcome attempt(peg_matcher *matcher, task *t) {
   peg_outcome outcome = run(matcher, t);
-  while (PEG_UNLIKELY(outcome == PEG_TOO_DEEP || outcome == PEG_OUTGROWN))
-    outcome = start_again(matcher, t, outcome);
+  while (PEG_UNLIKELY(outcome > PEG_STOPPED)) outcome = start_again(matcher, t, outcome);
   return outcome;
 }
 

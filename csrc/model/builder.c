@@ -130,6 +130,13 @@ peg_expr *peg_build_tag(peg_builder *b, peg_place place, peg_expr *part, peg_str
   return expr;
 }
 
+peg_expr *peg_build_commit(peg_builder *b, peg_place place, peg_expr *part, peg_string name) {
+  peg_expr *expr = peg_build_unary(b, PEG_EXPR_COMMIT, place, part);
+  expr->commit.name = name;
+  b->model->has_commits = true;
+  return expr;
+}
+
 // What the option `spacing` puts between two members. The line ends outside ASCII are characters
 // only in UTF-8.
 static peg_expr *build_spacing(peg_builder *b, peg_place place) {

@@ -70,6 +70,8 @@ peg_expr *peg_build_repeat(peg_builder *b, peg_place place, peg_expr *part, uint
 peg_expr *peg_build_lookahead(peg_builder *b, peg_expr_kind kind, peg_place place,
                               peg_expr *operand, peg_string written);
 peg_expr *peg_build_tag(peg_builder *b, peg_place place, peg_expr *part, peg_string name);
+// The caller may give it a message, which the option `labels` overrules.
+peg_expr *peg_build_commit(peg_builder *b, peg_place place, peg_expr *part, peg_string name);
 // A sequence that the user wrote, to which the option `spacing` applies. It is a SEQUENCE for any
 // count.
 peg_expr *peg_build_sequence(peg_builder *b, peg_place place, peg_expr *const *members,
@@ -121,7 +123,7 @@ noreturn void peg_reject_undefined(peg_builder *b, const peg_builtins *builtins,
 // ---- The finished model ------------------------------------------------------------------------
 
 // Gives the rules their symbols, which it enters in `rule_names` by peg_name_key, and applies the
-// options `start` and `keep`. Readers do not call it.
+// options `start`, `keep` and `labels`. Readers do not call it.
 void peg_builder_finish(peg_builder *b, peg_map *rule_names);
 
 typedef struct {

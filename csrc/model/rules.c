@@ -171,6 +171,43 @@ static void choose_nodes(peg_builder *b, const peg_map *rule_names) {
   }
 }
 
+// The option `labels`, by name.
+typedef struct {
+  peg_builder *b;
+  peg_map indices;
+  peg_map used; // the names that some rule or commit has
+} labelling;
+
+static void take_label(labelling *l, peg_string name, peg_string *label) {
+  uint32_t index = look_up(l->b, &l->indices, name);
+  if (index == PEG_NONE) return;
+  *label = l->b->options->labels.items[index].text;
+  *slot_of(l->b, l->b->scratch, &l->used, name) = index;
+}
+
+static void label_commits(labelling *l, peg_expr *expr) {
+  for (uint32_t i = 0; i < expr->count; i++) label_commits(l, expr->parts[i]);
+  if (expr->kind != PEG_EXPR_COMMIT) return;
+  take_label(l, expr->commit.name, &expr->commit.message);
+  expr->commit.rule = peg_builder_find(l->b, expr->commit.name);
+}
+
+// An extension may have replaced the rule that held a commit, and so leave a label unused.
+static void apply_labels(peg_builder *b) {
+  peg_settings labels = b->options->labels;
+  if (labels.count == 0 && !b->model->has_commits) return;
+  labelling l = {.b = b};
+  for (uint32_t i = 0; i < labels.count; i++)
+    *slot_of(b, b->scratch, &l.indices, labels.items[i].name) = i;
+  for (peg_rule *rule = b->rules.items; rule < b->rules.items + b->rules.count; rule++) {
+    take_label(&l, rule->name, &rule->label);
+    label_commits(&l, rule->body);
+  }
+  for (uint32_t i = 0; i < labels.count && b->model->source_count == 1; i++)
+    if (look_up(b, &l.used, labels.items[i].name) == PEG_NONE)
+      reject_option(b, "labels", labels.items[i].name);
+}
+
 static void start_from_derived(peg_builder *b) {
   for (uint32_t i = 0; i < b->rules.count; i++) {
     peg_rule *rule = &b->rules.items[i];
@@ -211,6 +248,7 @@ void peg_builder_finish(peg_builder *b, peg_map *rule_names) {
   }
   assign_symbols(b, rule_names);
   choose_nodes(b, rule_names);
+  apply_labels(b);
   choose_start(b, rule_names);
   drop_stale_remarks(b);
 }

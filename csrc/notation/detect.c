@@ -3,7 +3,7 @@
 // No reader is tried, so a broken grammar gets the error of the notation that it was meant in.
 #include "notation/builtins.h"
 #include "notation/notation.h"
-#include "notation/scanner.h"
+#include "notation/term.h"
 
 enum {
   FORD_COMMENTS = PEG_COMMENTS_HASH | PEG_COMMENTS_SLASHES,
@@ -92,7 +92,8 @@ static void note_operator(peg_scanner *s, marks *m) {
   m->has_tilde |= peg_scan_sees(s, "~");
   m->has_capture |= peg_scan_sees(s, ">");
   m->has_ford_arrow |= peg_scan_sees(s, "<-") || peg_scan_sees(s, "←");
-  m->pest += peg_scan_sees_any(s, "~|^#");
+  m->pest += peg_scan_sees_any(s, "~|^#") && !peg_sees_commit(s);
+  m->ford += peg_sees_commit(s);
   m->ford += peg_scan_sees_any(s, "/.") || peg_scan_sees(s, "ε");
   m->ford += m->after_operand && peg_scan_sees_any(s, "(&!");
   m->after_operand = peg_scan_sees_any(s, ")?*+}");

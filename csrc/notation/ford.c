@@ -19,7 +19,8 @@ static const char capture[] =
     FOREIGN("a capture such as \"< e >\" or \"$e\"") "make e a rule, whose match has its text";
 static const char lua_class[] = "Ford's notation lacks Lua's classes such as %a and %d; "
                                 "write ranges such as [a-z], or a built-in such as ASCII_DIGIT";
-static const char cut[] = FOREIGN("a cut, an error label or the prefix \"^\"") "remove it";
+static const char cut[] =
+    FOREIGN("a cut or the prefix \"^\"") "remove it, or write a commit as e^name";
 
 static const peg_mistake mistakes[] = {
     {"|", "a choice in Ford's notation is written \"/\", not \"|\""},
@@ -205,6 +206,7 @@ static bool sees_term(const peg_scanner *s) {
 static peg_expr *read_sequence(peg_scanner *s) {
   static const peg_term_syntax syntax = {.comments = COMMENTS,
                                          .allows_zero = true,
+                                         .has_commits = true,
                                          .not_count = action_block,
                                          .read_primary = read_primary};
   peg_exprs members = {0};
@@ -271,7 +273,7 @@ static bool is_bare(peg_scanner ahead) {
   if (!sees_term(&ahead)) return false;
   peg_string name = peg_scan_name(&ahead);
   skip(&ahead);
-  return name.length == 0 || peg_scan_done(&ahead) || peg_scan_sees_any(&ahead, "/*+?") ||
+  return name.length == 0 || peg_scan_done(&ahead) || peg_scan_sees_any(&ahead, "/*+?^") ||
          peg_is_builtin(ahead.builder, name);
 }
 

@@ -1,4 +1,4 @@
-// Lookaheads, options, loops and counts.
+// Lookaheads, options, loops, counts and commits.
 #include "notation/term.h"
 
 static bool take(peg_scanner *s, const peg_term_syntax *syntax, const char *token) {
@@ -35,6 +35,14 @@ static peg_expr *read_counts(peg_scanner *s, const peg_term_syntax *syntax, peg_
   return peg_build_repeat(s->builder, start, operand, min, max);
 }
 
+static peg_expr *read_commit(peg_scanner *s, const peg_term_syntax *syntax, peg_place start,
+                             peg_expr *operand) {
+  peg_scan_take(s, "^");
+  peg_expr *commit = peg_build_commit(s->builder, start, operand, peg_scan_name(s));
+  peg_scan_blanks(s, syntax->comments);
+  return commit;
+}
+
 static peg_expr *read_suffixed(peg_scanner *s, const peg_term_syntax *syntax) {
   peg_place start = peg_scan_place(s);
   peg_expr *expr = syntax->read_primary(s);
@@ -48,6 +56,8 @@ static peg_expr *read_suffixed(peg_scanner *s, const peg_term_syntax *syntax) {
       expr = peg_build_repeat(s->builder, start, expr, 1, PEG_UNBOUNDED);
     else if (peg_scan_sees(s, "{"))
       expr = read_counts(s, syntax, start, expr);
+    else if (syntax->has_commits && peg_sees_commit(s))
+      expr = read_commit(s, syntax, start, expr);
     else
       return expr;
   }

@@ -9,9 +9,10 @@
 typedef enum {
   PEG_PASSED,
   PEG_FAILED,
-  PEG_STOPPED,  // by a limit, which the matcher's `status` names
-  PEG_OUTGROWN, // the work is out of proportion to the text: start again, memoising
-  PEG_TOO_DEEP, // native code has used its share of the C stack: start again on the VM
+  PEG_STOPPED,   // by a limit, which the matcher's `status` names
+  PEG_OUTGROWN,  // the work is out of proportion to the text: start again, memoising
+  PEG_TOO_DEEP,  // native code has used its share of the C stack: start again on the VM
+  PEG_COMMITTED, // a commit has failed, and with it the attempt
 } peg_outcome;
 
 // Whoever runs the rules as written hears of each one through this.

@@ -74,6 +74,10 @@ PEG_STEP(progressed) {
                        peg_stack_depth(matcher, slots[PEG_SLOT_STACK]));
 }
 
+PEG_STEP(commit) {
+  return PEG_COMMITTED;
+}
+
 PEG_STEP(note) {
   return matcher->listener->hear(matcher, step->note);
 }

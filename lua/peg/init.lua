@@ -12,6 +12,7 @@ require "peg.match"
 ---@field spacing? boolean skip blanks between the members of every sequence
 ---@field max_memory? number bytes for one attempt
 ---@field timeout? number CPU seconds for one attempt
+---@field labels? table<string, string> words for rules in errors, and messages for commits
 
 ---@class peg.Error
 ---@field kind "grammar"|"mismatch"|"encoding"|"file"|"limit"

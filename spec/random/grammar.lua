@@ -8,7 +8,7 @@ local pick, chance = alphabet.pick, alphabet.chance
 
 local LEVELS =
   { choice = 1, longest = 1, sequence = 2, tag = 3, ahead = 4, not_ahead = 4, shape = 4 }
-LEVELS.optional, LEVELS.repetition = 5, 5
+LEVELS.optional, LEVELS.repetition, LEVELS.commit = 5, 5, 5
 local PRIMARY = 6
 
 -- An operator over `parts`, with parentheses around those that do not bind tighter.
@@ -111,6 +111,10 @@ end
 
 function makers.lookahead(g, depth, solid)
   return not solid and operator(pick({ "ahead", "not_ahead" }), { expression(g, depth) })
+end
+
+function makers.commit(g, depth, solid)
+  return operator("commit", { expression(g, depth, solid), name = pick({ "x", "y" }) })
 end
 
 function makers.tag(g, depth, solid)
@@ -242,7 +246,8 @@ local function add_skipped_rule(g, name, first)
   add_rule(g, { name = name, modifier = pick({ "_", "_", "_", "", "@" }), body = body })
 end
 
-return function(notation)
+-- `extras` names more makers of operators.
+return function(notation, extras)
   local uses_stack = notation == "pest" and chance(0.3)
   local g = {
     notation = notation,
@@ -252,7 +257,10 @@ return function(notation)
     recursion = pick({ 0, 0.1, 0.5 }),
     leaves = words(LEAVES .. (uses_stack and "stack stack stack" or "")),
     operators = words(
-      OPERATORS .. OWN_OPERATORS[notation] .. (uses_stack and "push push push delimited" or "")
+      OPERATORS
+        .. OWN_OPERATORS[notation]
+        .. (extras and extras .. " " or "")
+        .. (uses_stack and "push push push delimited" or "")
     ),
   }
   for i = 1, g.callable do

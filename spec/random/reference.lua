@@ -93,7 +93,7 @@ function stack_terminals.peek_slice(e, stack)
 end
 
 -- Operators take and give states. The context holds pest's `mode`, `spaced` in a Pegged `<` rule,
--- and `quiet` where failures do not count.
+-- `quiet` where failures do not count, and `looks` inside a lookahead.
 local operators = {}
 
 local function fail(run, state, context)
@@ -201,12 +201,19 @@ function operators.star(run, e, state, context)
 end
 
 function operators.ahead(run, e, state, context)
-  return match(run, e[1], state, context) and state or fail(run, state, context)
+  return match(run, e[1], state, with(context, { looks = true })) and state
+    or fail(run, state, context)
 end
 
 function operators.not_ahead(run, e, state, context)
-  local found = match(run, e[1], state, with(context, { quiet = true }))
+  local found = match(run, e[1], state, with(context, { quiet = true, looks = true }))
   return not found and state or fail(run, state, context)
+end
+
+function operators.commit(run, e, state, context)
+  local after = match(run, e[1], state, context)
+  if after or context.looks then return after end
+  error({ kind = "mismatch", at = state.at, label = e.name })
 end
 
 function operators.push(run, e, state, context)
@@ -268,7 +275,7 @@ local function match_body(run, rule, state, context)
   end
   seed = {}
   run.seeds[key] = seed
-  local inside = { mode = mode, quiet = context.quiet, spaced = rule.arrow == "<" }
+  local inside = with(context, { mode = mode, spaced = rule.arrow == "<" })
   local prefix = rule.arrow and rule.arrow:match "[:;~%%^]"
   local body = prefix and { kind = "shape", prefix = prefix, rule.body } or rule.body
   repeat
@@ -319,7 +326,8 @@ end
 function reference.attempt(grammar, name, subject, from, whole)
   local run = { grammar = grammar, subject = subject, seeds = {}, steps = 0, farthest = from }
   local rule, start = grammar.rules[name], { at = from, stack = {}, nodes = {} }
-  local after = match_body(run, rule, start, { mode = "normal" })
+  local ok, after = pcall(match_body, run, rule, start, { mode = "normal" })
+  if not ok then return after.label and after or error(after, 0) end
   local matched = after and (not whole or after.at == #subject)
   local at = matched and after.at or math.max(run.farthest, after and after.at or from)
   local bad = first_ill_formed(grammar, subject, from, matched and at or at + 1)

@@ -66,6 +66,8 @@ function writers.group(_, _, parts) return "(" .. parts[1] .. ")" end
 
 function writers.optional(_, _, parts) return parts[1] .. "?" end
 
+function writers.commit(_, e, parts) return parts[1] .. "^" .. e.name end
+
 function writers.ahead(_, _, parts) return "&" .. parts[1] end
 
 function writers.not_ahead(_, _, parts) return "!" .. parts[1] end

@@ -7,7 +7,8 @@
 #include "binding/grammar/grammar.h"
 
 // The stack of peg.compile and peg.load.
-enum { SOURCE = 1, OPTIONS, NAME, START, KEEP, KEPT_NAMES };
+// ANCHORS is a table whose keys hold what the options point to.
+enum { SOURCE = 1, OPTIONS, NAME, START, ANCHORS };
 
 // ---- Options -----------------------------------------------------------------------------------
 // Each reader finds the option's name and then its value on top of the stack.
@@ -76,23 +77,54 @@ static void read_name(lua_State *L, peg_options *options) {
   read_string(L, NAME);
 }
 
+static void anchor(lua_State *L) {
+  lua_pushboolean(L, true);
+  lua_rawset(L, ANCHORS);
+}
+
+// Puts a copy in the place of the option's table, to hold its entries whatever becomes of the
+// caller's, and gives room for as many items.
+static void *open_table(lua_State *L, const char *wanted, size_t item_size, size_t *count) {
+  if (!lua_istable(L, -1)) refuse_value(L, wanted);
+  peg_lua_copy_table(L, -1);
+  lua_copy(L, -1, -2);
+  anchor(L);
+  *count = peg_lua_count_entries(L, lua_gettop(L));
+  void *items = lua_newuserdatauv(L, (*count + 1) * item_size, 0);
+  anchor(L);
+  return items;
+}
+
 static void read_keep(lua_State *L, peg_options *options) {
   const char *wanted = "an array of rule names";
-  if (!lua_istable(L, -1)) refuse_value(L, wanted);
-  // A copy holds the strings, whatever becomes of the caller's table.
-  peg_lua_copy_table(L, -1);
-  lua_replace(L, KEEP);
-  size_t count = peg_lua_count_entries(L, KEEP);
-  peg_string *names = lua_newuserdatauv(L, (count + 1) * sizeof *names, 0);
-  lua_replace(L, KEPT_NAMES);
-  for (size_t i = 0; i < count; i++) {
-    bool is_name = lua_rawgeti(L, KEEP, (lua_Integer)i + 1) == LUA_TSTRING;
+  peg_string *names = open_table(L, wanted, sizeof *names, &options->keep_count);
+  for (size_t i = 0; i < options->keep_count; i++) {
+    bool is_name = lua_rawgeti(L, -1, (lua_Integer)i + 1) == LUA_TSTRING;
     if (is_name) names[i] = peg_lua_to_string(L, -1);
     lua_pop(L, 1);
     if (!is_name) refuse_value(L, wanted);
   }
   options->keep = names;
-  options->keep_count = count;
+}
+
+// With a key and its value on top of the option's table.
+static void check_entry(lua_State *L, bool is_good, const char *wanted) {
+  if (is_good) return;
+  const char *name = lua_tostring(L, -4), *type = luaL_typename(L, -1);
+  const char *key = luaL_tolstring(L, -2, NULL);
+  luaL_argerror(L, OPTIONS,
+                lua_pushfstring(L, "option '%s' must be %s, got a %s under the key %s", name,
+                                wanted, type, key));
+}
+
+static void read_labels(lua_State *L, peg_options *options) {
+  const char *wanted = "a table from names to strings";
+  peg_setting *label = open_table(L, wanted, sizeof *label, &options->labels.count);
+  options->labels.items = label;
+  for (lua_pushnil(L); lua_next(L, -2); lua_pop(L, 1)) {
+    check_entry(L, lua_type(L, -2) == LUA_TSTRING && lua_type(L, -1) == LUA_TSTRING, wanted);
+    *label++ = (peg_setting){peg_lua_to_string(L, -2), .text = peg_lua_to_string(L, -1)};
+  }
 }
 
 static void read_spacing(lua_State *L, peg_options *options) {
@@ -116,11 +148,17 @@ static const struct {
   const char *name;
   void (*read)(lua_State *L, peg_options *options);
 } option_readers[] = {
-    {"notation", read_notation}, {"start", read_start},
-    {"name", read_name},         {"keep", read_keep},
-    {"encoding", read_encoding}, {"engine", read_engine},
-    {"spacing", read_spacing},   {"max_memory", read_max_memory},
-    {"timeout", read_timeout},   {NULL, NULL},
+    {"notation", read_notation},
+    {"start", read_start},
+    {"name", read_name},
+    {"keep", read_keep},
+    {"encoding", read_encoding},
+    {"engine", read_engine},
+    {"spacing", read_spacing},
+    {"max_memory", read_max_memory},
+    {"timeout", read_timeout},
+    {"labels", read_labels},
+    {NULL, NULL},
 };
 
 static void refuse_option(lua_State *L) {
@@ -148,8 +186,9 @@ static peg_options check_options(lua_State *L, const char *default_name) {
   peg_options options = {0};
   lua_settop(L, OPTIONS);
   lua_pushstring(L, default_name);
-  lua_settop(L, KEPT_NAMES);
+  lua_settop(L, START);
   if (lua_isnil(L, OPTIONS)) return options;
+  lua_newtable(L);
   luaL_checktype(L, OPTIONS, LUA_TTABLE);
   for (lua_pushnil(L); lua_next(L, OPTIONS); lua_pop(L, 1)) check_option_name(L);
   for (size_t i = 0; option_readers[i].name; i++) {

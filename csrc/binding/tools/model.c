@@ -36,6 +36,7 @@ static const char *const kinds[] = {
     [PEG_EXPR_REPEAT] = "loop",
     [PEG_EXPR_AND] = "ahead",
     [PEG_EXPR_NOT] = "unless",
+    [PEG_EXPR_COMMIT] = "commit",
     [PEG_EXPR_TAG] = "tag",
     [PEG_EXPR_DISCARD] = "discard",
     [PEG_EXPR_SKIP] = "skip",
@@ -147,6 +148,7 @@ static void push_expression(lua_State *L, const peg_model *model, const peg_expr
   case PEG_EXPR_PEEK_SLICE: describe_slice(L, expr); break;
   case PEG_EXPR_REPEAT: describe_loop(L, expr); break;
   case PEG_EXPR_CALL: set_rule(L, "rule", expr->rule); break;
+  case PEG_EXPR_COMMIT: set_string(L, "label", expr->commit.name); break;
   case PEG_EXPR_TAG: set_string(L, "tag", model->tags[expr->tag - 1]); break;
   default: break;
   }
@@ -227,6 +229,7 @@ static int build_model(lua_State *L) {
   set_rule(L, "whitespace", model->whitespace);
   set_rule(L, "comment", model->comment);
   set_flag(L, "bytes", model->encoding == PEG_BYTES);
+  set_flag(L, "has_commits", model->has_commits);
   set_flag(L, "context_free", model->context_free);
   set_flag(L, "spacing", peg_grammar_options(core)->spacing);
   return 1;

@@ -133,8 +133,8 @@ static int trace(lua_State *L) {
 // ---- Profiles ----------------------------------------------------------------------------------
 
 typedef struct {
-  lua_Integer attempts, failures, repeats;
-  uint8_t *tried; // a bit for each position
+  lua_Integer attempts, successes, repeats; // an attempt that a commit cuts short reports no end
+  uint8_t *tried;                           // a bit for each position
   size_t size;
 } tally;
 
@@ -193,7 +193,7 @@ static bool profile_event(void *context, peg_event event, uint32_t rule, uint32_
   }
   if (is_hidden(&p->observation, rule)) return true;
   if (event == PEG_EVENT_ENTER) return count_attempt(p, &p->tallies[rule], position);
-  p->tallies[rule].failures += event == PEG_EVENT_FAIL;
+  p->tallies[rule].successes += event == PEG_EVENT_SUCCEED;
   return true;
 }
 
@@ -205,7 +205,7 @@ static void push_tallies(lua_State *L, const profiler *p) {
     if (t->attempts == 0) continue;
     push_entry(L, &p->observation, i);
     peg_lua_set_integer(L, "attempts", t->attempts);
-    peg_lua_set_integer(L, "failures", t->failures);
+    peg_lua_set_integer(L, "failures", t->attempts - t->successes);
     peg_lua_set_integer(L, "repeats", t->repeats);
     lua_rawseti(L, -2, ++count);
   }

@@ -100,7 +100,7 @@ function track_of(e, room)
     return railroad.station(label, is_rule and "rule" or is_literal and "literal" or "class")
   end
   local track = build[e.kind] and build[e.kind](e, room) or track_of(e[1], room - railroad.TURNS)
-  local note = FRAMES[e.kind] or e.tag and "#" .. e.tag
+  local note = FRAMES[e.kind] or e.tag and "#" .. e.tag or e.label and "else error " .. e.label
   return note and railroad.frame(track, note) or track
 end
 

@@ -175,6 +175,12 @@ function derive.skip(analysis, e)
   return facts
 end
 
+-- A commit that fails is no plain failure, so it needs nothing in order to have an effect.
+function derive.commit(analysis, e)
+  local part = analysis:of(e[1])
+  return { needs = {}, sure = part.sure, always = part.always, nullable = part.nullable }
+end
+
 derive.push = same_as_part
 for kind in pairs(model.TRANSPARENT) do
   derive[kind] = same_as_part
@@ -192,7 +198,7 @@ end
 ---@return boolean
 function Analysis:is_gapped(e) return self.gapped[e] or false end
 
-local DETAILS = { "kind", "text", "fold", "min", "max", "from", "to", "value", "rule" }
+local DETAILS = { "kind", "text", "fold", "min", "max", "from", "to", "value", "rule", "label" }
 
 ---A number that two expressions share only if they are written alike.
 ---@param e peg.Expression

@@ -260,6 +260,7 @@ end
 
 function draft.skip(self, e, skips) self:plan(e[1], skips) end
 
+draft.commit = draft.skip
 for kind in pairs(model.TRANSPARENT) do
   draft[kind] = draft.skip
 end
@@ -292,6 +293,7 @@ end
 return function(grammar, seed)
   local generator = { model = grammar, state = seed, reach = 2, pools = {}, blanks = {} }
   local skipped = grammar.whitespace or grammar.comment
-  generator.costs, generator.gap = find_costs(grammar), skipped and { kind = "optional", skipped.body }
+  generator.costs, generator.gap =
+    find_costs(grammar), skipped and { kind = "optional", skipped.body }
   return setmetatable(generator, Generator)
 end

@@ -122,6 +122,8 @@ function infix.unary(e)
   local suffix
   if e.kind == "optional" then
     suffix = "?"
+  elseif e.kind == "commit" then
+    return "", "^" .. e.label, infix.SUFFIX, infix.SUFFIX
   elseif e.max == math.huge then
     suffix = e.min == 0 and "*" or e.min == 1 and "+" or ("{%d,}"):format(e.min)
   else

@@ -25,6 +25,7 @@ local core = require "peg.core"
 ---@field max number? math.huge if there is no bound
 ---@field rule peg.Rule? that is called
 ---@field tag string?
+---@field label string? of a commit
 
 ---@class peg.Rule: peg.Place
 ---@field name string
@@ -50,6 +51,7 @@ local core = require "peg.core"
 ---@field bytes boolean?
 ---@field context_free boolean?
 ---@field spacing boolean?
+---@field has_commits boolean?
 
 local model = {}
 

@@ -183,6 +183,10 @@ function restate.finish(t)
   if t.target ~= "pest" then return { kind = "unless", { kind = "any" } } end
 end
 
+function restate.commit(t)
+  if t.target ~= "ford" then refuse(t, "a commit (^)") end
+end
+
 function restate.boundary(t) refuse(t, "wordBoundary") end
 
 function restate.longest(t) refuse(t, "a longest-match choice (|)") end
