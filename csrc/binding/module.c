@@ -6,6 +6,7 @@
 #include "binding/eval/action.h"
 #include "binding/match/attempt.h"
 #include "binding/match/match.h"
+#include "binding/match/search.h"
 #include "binding/tools/tools.h"
 
 #if defined(_WIN32)

@@ -90,13 +90,12 @@ static bool push_window(const encoder *e, peg_lua_attempt *attempt, size_t befor
        size *= WINDOW_GROWTH) {
     attempt->request.subject = push_codes(e, attempt->skipped, before + size);
     bool settled = false;
-    state->uses++;
-    peg_lua_watch_hook(state);
+
     peg_status status =
-        peg_alphabet_probe(e->alphabet, state->matcher, &attempt->request, &settled);
+        peg_alphabet_probe(e->alphabet, peg_lua_matcher(e->L, state), &attempt->request, &settled);
     if (settled) return true;
     lua_pop(e->L, 1);
-    if (status == PEG_INTERRUPTED) peg_lua_raise_interrupt(e->L, state);
+    if (status == PEG_INTERRUPTED) peg_lua_raise_interrupt(e->L);
     if (status != PEG_OK) break; // the attempt itself will report the limit, if it meets it too
   }
   return false;

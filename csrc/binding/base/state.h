@@ -1,8 +1,9 @@
-// What the module keeps for each Lua state.
+// What the module keeps for each Lua state: the core's allocator, and a pool of matchers.
 //
 // Anything that allocates in Lua may raise, and may run finalizers that use this module. So the
-// core's objects are owned by userdata, and what the shared matcher holds is not trusted across an
-// allocation without a look at `uses`.
+// core's objects are owned by userdata. A call that runs no Lua code simply uses the pool's top
+// matcher. One that needs a matcher, or its result, across such code leases it: the userdata then
+// lies on the caller's stack alone, and is collected if the caller raises.
 #ifndef PEG_BINDING_BASE_STATE_H
 #define PEG_BINDING_BASE_STATE_H
 
@@ -16,15 +17,18 @@ typedef struct peg_lua_owner {
   peg_matcher *matcher; // or NULL
 } peg_lua_owner;
 
+enum { PEG_LUA_POOL = 4 };
+
 typedef struct {
   peg_allocator allocator; // Lua's own, with a count of the bytes
-  peg_allocator inner;
-  size_t held, felt;    // bytes that the core holds, and those that the collector was told of
-  peg_matcher *matcher; // shared by the calls that run no Lua code while they use it
-  uint64_t uses;        // of that matcher
-  peg_lua_owner owners; // its own, for that matcher
+  size_t held, felt;       // bytes that the core holds, and those that the collector was told of
+  peg_matcher *matcher;    // the top one of the pool, or NULL
+  uint64_t uses;           // of the pool
+  peg_matcher *pool[PEG_LUA_POOL];
+  int pooled;
+  peg_lua_owner owners; // the head of the ring
   lua_State *main_thread;
-  lua_Hook hook; // the main thread's, when the current attempt began
+  bool closed;
 } peg_lua_state;
 
 peg_lua_state *peg_lua_get_state(lua_State *L);
@@ -33,18 +37,32 @@ peg_lua_owner *peg_lua_new_owner(lua_State *L, peg_lua_state *state);
 void peg_lua_end_owner(peg_lua_state *state, peg_lua_owner *owner);
 // Paces the collector by the memory that the core has taken since the last call.
 void peg_lua_feel_memory(lua_State *L, peg_lua_state *state);
-// Pushes a userdata that owns a matcher. The pointer becomes NULL when it is finalized or closed.
-peg_matcher **peg_lua_push_matcher(lua_State *L, peg_lua_state *state);
-void peg_lua_close_matcher(peg_matcher **matcher);
 
-// Notes the hook as it is now, so that a change to it stops the attempts that follow.
-static inline void peg_lua_watch_hook(peg_lua_state *state) {
-  state->hook = lua_gethook(state->main_thread);
+// Puts a new matcher in the pool, which may run finalizers.
+void peg_lua_fill_pool(lua_State *L, peg_lua_state *state);
+
+// The top matcher, for use until Lua code next runs.
+static inline peg_matcher *peg_lua_matcher(lua_State *L, peg_lua_state *state) {
+  if (!state->matcher) peg_lua_fill_pool(L, state);
+  state->uses++;
+  return state->matcher;
 }
 
-// Whether Ctrl-C has been pressed since then.
+// Takes the top matcher out of the pool, and pushes its userdata. If the pool has one, this
+// allocates nothing, so that the matcher's last result is still whole.
+peg_matcher *peg_lua_lease(lua_State *L, peg_lua_state *state);
+// The matcher of the userdata at `index`. It raises if that has been finalized.
+peg_matcher *peg_lua_leased(lua_State *L, int index);
+// Puts the matcher whose userdata is at `index` on top of the pool. That allocates nothing.
+void peg_lua_end_lease(lua_State *L, peg_lua_state *state, int index);
+
+// As lua_pcall, for a callback of the core: the function may match while the attempt waits. If it
+// raises, this pops and keeps the error and returns false, and the callback must stop the attempt.
+bool peg_lua_call_host(lua_State *L, peg_lua_state *state, int arguments, int results);
+// Raises that error, for an attempt that gave PEG_INTERRUPTED.
+noreturn void peg_lua_raise_interrupt(lua_State *L);
+// Runs the hook that a signal has set, if there is one, and returns whether it raised.
 bool peg_lua_interrupted(void *state);
-noreturn void peg_lua_raise_interrupt(lua_State *L, peg_lua_state *state);
 
 void peg_lua_open_state(lua_State *L);
 

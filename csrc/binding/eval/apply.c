@@ -100,22 +100,23 @@ static void push_outcome(lua_State *L, const peg_lua_attempt *attempt, const peg
   lua_setfield(L, -2, "remainder");
 }
 
-// It has a matcher of its own, since the nodes must outlast the making of tables.
+// It leases its matcher, since the nodes must outlast the making of tables.
 static int grammar_apply(lua_State *L) {
   peg_lua_attempt attempt;
   peg_lua_check_attempt(L, &attempt, 3, 0);
   attempt.request.output = PEG_OUTPUT_VALUES;
   attempt.request.whole = false;
   peg_lua_state *state = attempt.grammar->state;
-  peg_matcher **matcher = peg_lua_push_matcher(L, state);
+  peg_matcher *matcher = peg_lua_lease(L, state);
+  int lease = lua_gettop(L);
   peg_result result;
-  peg_lua_watch_hook(state);
-  peg_status status = peg_match(*matcher, &attempt.request, &result);
+  peg_status status = peg_match(matcher, &attempt.request, &result);
   if (status == PEG_OK)
     push_outcome(L, &attempt, &result);
   else
     lua_pushboolean(L, false);
-  peg_lua_close_matcher(matcher);
+  peg_lua_end_lease(L, state, lease);
+  peg_lua_release(&attempt);
   if (status == PEG_OK || status == PEG_MISMATCH) return 1;
   peg_lua_push_failure(L, &attempt, status);
   return lua_error(L);

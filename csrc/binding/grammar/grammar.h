@@ -23,7 +23,7 @@ enum {
 };
 
 static inline peg_grammar *peg_lua_core(lua_State *L, const peg_lua_grammar *grammar) {
-  if (!grammar->core || !grammar->state->matcher) peg_lua_raise_finalized(L, "grammar");
+  if (!grammar->core || grammar->state->closed) peg_lua_raise_finalized(L, "grammar");
   return grammar->core;
 }
 

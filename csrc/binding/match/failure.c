@@ -27,7 +27,7 @@ static void push_limit_message(lua_State *L, const peg_options *options, peg_sta
 
 static void push_limit(lua_State *L, const peg_lua_attempt *attempt, peg_status status) {
   if (status == PEG_OUT_OF_MEMORY) peg_lua_raise_out_of_memory(L);
-  if (status == PEG_INTERRUPTED) peg_lua_raise_interrupt(L, attempt->grammar->state);
+  if (status == PEG_INTERRUPTED) peg_lua_raise_interrupt(L);
   push_limit_message(L, peg_grammar_options(peg_lua_core(L, attempt->grammar)), status);
   peg_lua_push_error(L, "limit");
   peg_lua_finish_error(L, attempt->file_name);
@@ -249,11 +249,10 @@ static peg_status run_again(lua_State *L, peg_matcher *matcher, explanation *why
                                  .rule = PEG_NONE};
     return PEG_OK;
   }
-  peg_lua_watch_hook(attempt->grammar->state);
   return peg_explain(matcher, &attempt->request, &why->failure);
 }
 
-// The explanation lives in its matcher while Lua allocates, so it cannot use the shared one.
+// The explanation lives in its matcher while Lua allocates, so that is leased.
 static void explain(lua_State *L, int index) {
   luaL_checkstack(L, LUA_MINSTACK, NULL);
   const mismatch *error = lua_touserdata(L, index);
@@ -261,10 +260,12 @@ static void explain(lua_State *L, int index) {
   lua_getiuservalue(L, index, SUBJECT);
   lua_getiuservalue(L, index, EXTRA);
   if (why.attempt.file_name) why.attempt.file_name = lua_gettop(L);
-  peg_matcher **matcher = peg_lua_push_matcher(L, why.attempt.grammar->state);
-  peg_status status = run_again(L, *matcher, &why);
+  peg_matcher *matcher = peg_lua_lease(L, why.attempt.grammar->state);
+  int lease = lua_gettop(L);
+  peg_status status = run_again(L, matcher, &why);
   if (status == PEG_OK) push_explained(L, &why);
-  peg_lua_close_matcher(matcher);
+  peg_matcher_trim(matcher);
+  peg_lua_end_lease(L, why.attempt.grammar->state, lease);
   if (status != PEG_OK) push_limit(L, &why.attempt, status);
   lua_replace(L, why.subject);
   lua_settop(L, why.subject);

@@ -11,20 +11,10 @@ static void convert_positions(const peg_lua_attempt *attempt, peg_node *nodes, s
   }
 }
 
-bool peg_lua_push_match(lua_State *L, const peg_lua_attempt *attempt, const peg_result *result,
-                        size_t *room, int grammar, int subject) {
+void peg_lua_push_match(lua_State *L, const peg_lua_attempt *attempt, const peg_result *result,
+                        int grammar, int subject) {
   size_t size = result->node_count * sizeof(peg_node);
-  peg_lua_tree *tree;
-  if (*room < size) {
-    const peg_lua_state *state = attempt->grammar->state;
-    uint64_t uses = state->uses;
-    if (*room > 0) lua_pop(L, 1);
-    tree = lua_newuserdatauv(L, sizeof *tree + size, 1);
-    *room = size;
-    if (state->uses != uses) return false;
-  } else {
-    tree = lua_touserdata(L, -1);
-  }
+  peg_lua_tree *tree = lua_newuserdatauv(L, sizeof *tree + size, 1);
   tree->root = (peg_lua_match){peg_lua_match_type, tree, tree->nodes};
   tree->grammar = attempt->grammar;
   tree->text = attempt->unit ? NULL : attempt->request.subject.bytes;
@@ -35,7 +25,6 @@ bool peg_lua_push_match(lua_State *L, const peg_lua_attempt *attempt, const peg_
   lua_setiuservalue(L, -2, 1);
   lua_getiuservalue(L, grammar, PEG_LUA_GRAMMAR_MATCHES);
   lua_setmetatable(L, -2);
-  return true;
 }
 
 void peg_lua_push_node(lua_State *L, int index, const peg_node *node) {

@@ -30,12 +30,9 @@ static inline const peg_node *peg_lua_after(const peg_node *node) {
 
 // ---- match.c -----------------------------------------------------------------------------------
 
-// Pushes the root of a result, given the indexes of the attempt's grammar and subject. Making room
-// for it may run a finalizer that matches and so spoils the result. It then returns false, and the
-// caller must run the attempt again. The room stays on the stack for that next result, with its
-// size in `room`, which starts at 0: to make it anew could run another finalizer, without end.
-bool peg_lua_push_match(lua_State *L, const peg_lua_attempt *attempt, const peg_result *result,
-                        size_t *room, int grammar, int subject);
+// Pushes the root of a result that is held, given the indexes of the attempt's grammar and subject.
+void peg_lua_push_match(lua_State *L, const peg_lua_attempt *attempt, const peg_result *result,
+                        int grammar, int subject);
 void peg_lua_push_node(lua_State *L, int index, const peg_node *node);
 void peg_lua_push_text(lua_State *L, int index, const peg_node *node);
 void peg_lua_push_rule(lua_State *L, const peg_lua_tree *tree, const peg_node *node);

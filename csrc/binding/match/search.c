@@ -1,122 +1,129 @@
 // The methods that search a subject: find, gmatch and gsub.
-#include "binding/match/attempt.h"
+#include "binding/match/search.h"
+
 #include "binding/match/match.h"
 
-// A search starts on the shared matcher, which spares a short one the cost of making its own. The
-// matcher remembers what keeps the whole search linear, so the search moves to one of its own
-// as soon as another call has come between two of its steps.
-typedef struct {
-  peg_lua_attempt attempt;
-  peg_matcher **own_matcher; // or NULL
-  int own_matcher_slot;      // the index that keeps it alive
-  uint64_t last_use;         // of the shared matcher by this search, or 0
-  uint32_t last_end;         // of the previous match, or PEG_NONE
-  bool resume;
-  bool finished;
-} search;
-
-static void start_search(search *self, peg_output output, int own_matcher_slot) {
-  self->attempt.request.output = output;
-  self->own_matcher = NULL;
-  self->own_matcher_slot = own_matcher_slot;
-  self->last_use = 0;
-  self->last_end = PEG_NONE;
-  self->resume = false;
-  self->finished = self->attempt.past_end;
+void peg_lua_start_search(peg_lua_search *search, int slot) {
+  search->slot = slot;
+  search->last_use = 0;
+  search->last_end = PEG_NONE;
+  search->has_lease = search->resume = search->running = false;
+  search->finished = search->attempt.past_end;
 }
 
-static peg_matcher *choose_matcher(lua_State *L, search *self) {
-  peg_lua_state *state = self->attempt.grammar->state;
-  if (!self->own_matcher && self->last_use && self->last_use != state->uses) {
-    self->own_matcher = peg_lua_push_matcher(L, state);
-    lua_replace(L, self->own_matcher_slot);
-    self->resume = false;
-  }
-  self->last_use = ++state->uses;
-  if (!self->own_matcher) return state->matcher;
-  if (!*self->own_matcher) peg_lua_raise_finalized(L, "search");
-  return *self->own_matcher;
+static inline peg_matcher *choose_matcher(lua_State *L, peg_lua_search *search) {
+  peg_lua_state *state = search->attempt.grammar->state;
+  if (search->has_lease) return peg_lua_leased(L, search->slot);
+  if (search->last_use == state->uses || search->last_use == 0) return peg_lua_matcher(L, state);
+  peg_matcher *matcher = peg_lua_lease(L, state);
+  lua_replace(L, search->slot);
+  search->has_lease = true;
+  search->resume = false;
+  return matcher;
 }
 
-static peg_status search_on(lua_State *L, search *self, peg_result *result) {
-  if (self->finished) return PEG_MISMATCH;
-  peg_matcher *matcher = choose_matcher(L, self);
-  peg_lua_core(L, self->attempt.grammar);
-  bool resume = self->resume;
-  self->resume = false;
-  return peg_search(matcher, &self->attempt.request, resume, self->last_end, result);
+static void let_go(lua_State *L, peg_lua_search *search) {
+  peg_lua_state *state = search->attempt.grammar->state;
+  if (search->has_lease)
+    peg_lua_end_hold(L, state, &(peg_lua_hold){.lease = search->slot});
+  else if (search->last_use == state->uses)
+    peg_lua_release(&search->attempt);
+  search->has_lease = search->resume = false;
 }
 
-static void finish_search(search *self) {
-  peg_lua_state *state = self->attempt.grammar->state;
-  self->finished = true;
-  if (self->own_matcher) {
-    state->uses++;
-    peg_lua_close_matcher(self->own_matcher);
-  } else if (self->last_use == state->uses) {
-    peg_lua_release(&self->attempt);
-  }
+peg_status peg_lua_search_next(lua_State *L, peg_lua_search *search, peg_result *result) {
+  if (search->finished) return PEG_MISMATCH;
+  if (search->running) luaL_error(L, "attempt to resume a search that is running");
+  peg_lua_attempt *attempt = &search->attempt;
+  peg_matcher *matcher = choose_matcher(L, search);
+  peg_lua_core(L, attempt->grammar);
+  search->running = true;
+  peg_status status =
+      peg_search(matcher, &attempt->request, search->resume, search->last_end, result);
+  search->running = false;
+  search->last_use = attempt->grammar->state->uses;
+  search->resume = true;
+  search->finished = status == PEG_MISMATCH;
+  if (status == PEG_OK)
+    attempt->request.start = search->last_end = result->end;
+  else
+    let_go(L, search);
+  return status;
+}
+
+void peg_lua_stop_search(lua_State *L, peg_lua_search *search) {
+  search->finished = true;
+  let_go(L, search);
+}
+
+// The lease leaves the search meanwhile, since the code that runs may take its next step.
+void peg_lua_hold_many(lua_State *L, peg_lua_search *search, peg_lua_hold *hold) {
+  if (search->has_lease)
+    lua_pushvalue(L, search->slot);
+  else
+    peg_lua_lease(L, search->attempt.grammar->state);
+  hold->lease = lua_gettop(L);
+  search->has_lease = search->resume = false;
+  search->last_use = 0;
+}
+
+void peg_lua_regain_lease(lua_State *L, peg_lua_search *search, uint32_t end, int lease) {
+  if (search->last_use != 0 || search->last_end != end || search->finished) return;
+  lua_copy(L, lease, search->slot);
+  search->has_lease = search->resume = true;
 }
 
 // Finds the next match and, if the search makes trees, pushes it. The indexes are those of the
 // grammar and the subject.
-static peg_status find_next(lua_State *L, search *self, peg_result *result, int grammar,
+static peg_status find_next(lua_State *L, peg_lua_search *search, peg_result *result, int grammar,
                             int subject) {
-  peg_lua_attempt *attempt = &self->attempt;
-  peg_status status;
-  size_t room = 0;
-  do {
-    status = search_on(L, self, result);
-  } while (status == PEG_OK && attempt->request.output == PEG_OUTPUT_TREE &&
-           !peg_lua_push_match(L, attempt, result, &room, grammar, subject));
-  if (status == PEG_OK) {
-    attempt->request.start = self->last_end = result->end;
-    self->resume = true;
-  } else if (room > 0) {
-    lua_pop(L, 1);
-  }
+  peg_status status = peg_lua_search_next(L, search, result);
+  if (status != PEG_OK || search->attempt.request.output != PEG_OUTPUT_TREE) return status;
+  peg_lua_hold hold;
+  peg_lua_hold_found(L, search, result, &hold);
+  peg_lua_push_match(L, &search->attempt, result, grammar, subject);
+  peg_lua_end_found(L, search, result, &hold);
+  if (hold.lease) lua_remove(L, hold.lease);
   return status;
 }
 
+static void start_search(peg_lua_search *search, peg_output output, int slot) {
+  search->attempt.request.output = output;
+  peg_lua_start_search(search, slot);
+}
+
 // Raises for a limit.
-static void check_outcome(lua_State *L, search *self, peg_status status) {
+static void check_outcome(lua_State *L, const peg_lua_search *search, peg_status status) {
   if (status == PEG_OK || status == PEG_MISMATCH) return;
-  if (self->own_matcher)
-    peg_matcher_trim(*self->own_matcher);
-  else
-    peg_lua_release(&self->attempt);
-  peg_lua_push_failure(L, &self->attempt, status);
+  peg_lua_push_failure(L, &search->attempt, status);
   peg_lua_throw(L);
 }
 
 // ---- find and gmatch ---------------------------------------------------------------------------
 
 static int find(lua_State *L) {
-  search self;
+  peg_lua_search self;
   peg_lua_check_attempt(L, &self.attempt, 3, 4);
   lua_pushnil(L);
   start_search(&self, PEG_OUTPUT_TREE, lua_gettop(L));
-  peg_lua_watch_hook(self.attempt.grammar->state);
   peg_result result;
   peg_status status = find_next(L, &self, &result, 1, 2);
-  finish_search(&self);
+  peg_lua_stop_search(L, &self);
   if (status == PEG_MISMATCH) lua_pushnil(L);
   if (status == PEG_OK || status == PEG_MISMATCH) return 1;
   return peg_lua_return_failure(L, &self.attempt, status);
 }
 
 // The upvalues of gmatch's iterator.
-enum { GRAMMAR = 1, SUBJECT, CARRIER, OWN_MATCHER, SEARCH };
+enum { GRAMMAR = 1, SUBJECT, CARRIER, LEASE, SEARCH };
 
 static int next_match(lua_State *L) {
-  search *self = lua_touserdata(L, lua_upvalueindex(SEARCH));
-  peg_lua_watch_hook(self->attempt.grammar->state);
+  peg_lua_search *self = lua_touserdata(L, lua_upvalueindex(SEARCH));
   peg_result result;
   peg_status status =
       find_next(L, self, &result, lua_upvalueindex(GRAMMAR), lua_upvalueindex(SUBJECT));
   if (status == PEG_OK) return 1;
   check_outcome(L, self, status);
-  finish_search(self);
   return 0;
 }
 
@@ -127,9 +134,9 @@ static int gmatch(lua_State *L) {
   lua_pushvalue(L, 2);
   lua_pushvalue(L, attempt.unit ? attempt.carrier : 2);
   lua_pushnil(L);
-  search *self = lua_newuserdatauv(L, sizeof *self, 0);
+  peg_lua_search *self = lua_newuserdatauv(L, sizeof *self, 0);
   self->attempt = attempt;
-  start_search(self, PEG_OUTPUT_TREE, lua_upvalueindex(OWN_MATCHER));
+  start_search(self, PEG_OUTPUT_TREE, lua_upvalueindex(LEASE));
   lua_pushcclosure(L, next_match, SEARCH);
   return 1;
 }
@@ -151,7 +158,7 @@ static bool push_replacement(lua_State *L) {
 }
 
 // Adds the text from `copied` up to the match, and then what replaces the match.
-static void add_replacement(lua_State *L, luaL_Buffer *out, const search *self,
+static void add_replacement(lua_State *L, luaL_Buffer *out, const peg_lua_search *self,
                             const peg_result *match, size_t copied, peg_string literal) {
   const char *subject = self->attempt.request.subject.bytes;
   if (literal.bytes) {
@@ -168,14 +175,13 @@ static void add_replacement(lua_State *L, luaL_Buffer *out, const search *self,
   }
 }
 
-static lua_Integer replace_all(lua_State *L, luaL_Buffer *out, search *self, peg_string literal,
-                               lua_Integer most) {
+static lua_Integer replace_all(lua_State *L, luaL_Buffer *out, peg_lua_search *self,
+                               peg_string literal, lua_Integer most) {
   peg_lua_state *state = self->attempt.grammar->state;
   lua_Integer count = 0;
   for (; count < most; count++) {
     // No Lua code runs between literal replacements, so nothing else would notice Ctrl-C.
-    if (count == 0 || !literal.bytes) peg_lua_watch_hook(state);
-    if (peg_lua_interrupted(state)) peg_lua_raise_interrupt(L, state);
+    if (count % 1024 == 1023 && peg_lua_interrupted(state)) peg_lua_raise_interrupt(L);
     size_t copied = self->attempt.request.start;
     peg_result match;
     peg_status status = find_next(L, self, &match, 1, 2);
@@ -183,7 +189,7 @@ static lua_Integer replace_all(lua_State *L, luaL_Buffer *out, search *self, peg
     if (status == PEG_MISMATCH) break;
     add_replacement(L, out, self, &match, copied, literal);
   }
-  finish_search(self);
+  peg_lua_stop_search(L, self);
   return count;
 }
 
@@ -195,7 +201,7 @@ static int gsub(lua_State *L) {
                    "string or function");
   lua_Integer most = luaL_optinteger(L, MOST, LUA_MAXINTEGER);
   lua_settop(L, MATCHER);
-  search self;
+  peg_lua_search self;
   peg_lua_check_attempt(L, &self.attempt, RULE, 0);
   start_search(&self, literal.bytes ? PEG_OUTPUT_NONE : PEG_OUTPUT_TREE, MATCHER);
   luaL_Buffer out;

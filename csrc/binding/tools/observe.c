@@ -27,11 +27,10 @@ static bool is_hidden(const observation *o, uint32_t rule) {
 // The observer must not call Lua, since the matcher is the shared one.
 static peg_status observe(lua_State *L, observation *o, peg_observer *observer) {
   peg_lua_state *state = o->attempt.grammar->state;
+  peg_matcher *matcher = peg_lua_matcher(L, state);
   peg_lua_core(L, o->attempt.grammar);
-  state->uses++;
-  peg_lua_watch_hook(state);
   peg_result result;
-  peg_status status = peg_observe(state->matcher, &o->attempt.request, observer, o, &result);
+  peg_status status = peg_observe(matcher, &o->attempt.request, observer, o, &result);
   peg_lua_release(&o->attempt);
   return status;
 }
