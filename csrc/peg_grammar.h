@@ -136,6 +136,7 @@ typedef enum {
   PEG_EXPR_VALUE,         // one element equal to `value`; in a string, one character of `set`
   PEG_EXPR_INTERVAL,      // one number from `value[0]` to `value[1]`; in a string, one of `set`
   PEG_EXPR_PROSE,         // ABNF's <...>, which no match may reach
+  PEG_EXPR_PARAMETER,     // stands for an argument, and only in the `pattern` of a rule
   // The stack.
   PEG_EXPR_PUSH, // of what its part consumed
   PEG_EXPR_PUSH_LITERAL,
@@ -146,7 +147,7 @@ typedef enum {
   PEG_EXPR_POP_ALL,
   PEG_EXPR_DROP,
   // Operators.
-  PEG_EXPR_CALL,
+  PEG_EXPR_CALL, // only in a `pattern` or a `use` does it have parts, which are its arguments
   PEG_EXPR_SEQUENCE,
   PEG_EXPR_CHOICE,
   PEG_EXPR_LONGEST, // the alternative that consumes most, the first on a tie
@@ -196,8 +197,13 @@ typedef struct peg_expr {
       peg_string message; // or absent
       uint32_t rule;      // the one with that name, which passes over the bad text; or PEG_NONE
     } commit;
-    uint32_t rule; // CALL
-    uint32_t tag;  // TAG: an index into the model's tags, plus one
+    struct {
+      uint32_t rule;              // CALL
+      peg_string callee;          // the name that it was called by
+      const struct peg_expr *use; // of an instance: the call as it was written, or NULL
+    };
+    uint32_t parameter; // PARAMETER: its index
+    uint32_t tag;       // TAG: an index into the model's tags, plus one
   };
 } peg_expr;
 
@@ -211,7 +217,7 @@ typedef enum {
 
 typedef enum {
   PEG_RULE_WRITTEN,    // the grammar defines it under this name
-  PEG_RULE_INSTANCE,   // a parameterised rule with its arguments filled in
+  PEG_RULE_INSTANCE,   // a rule with parameters, or that rule with its arguments filled in
   PEG_RULE_BUILTIN,    // the notation supplies it
   PEG_RULE_EXPRESSION, // a bare expression, whose name messages do not use
 } peg_origin;
@@ -226,6 +232,10 @@ typedef struct {
   bool silent;      // as written
   bool makes_node;  // after the option `keep`
   peg_string label; // what errors call it in place of its name, or absent
+  // A rule with parameters never matches. Its calls go to instances, which are made from `pattern`.
+  const peg_string *parameters;
+  uint32_t parameter_count;
+  peg_expr *pattern;
 } peg_rule;
 
 // Something that a reader passed over and that deserves a warning.
@@ -234,6 +244,13 @@ typedef struct {
   peg_place place;
   uint32_t rule;
 } peg_remark;
+
+// A definition as its source has it, with the comments that follow. A header has no name.
+typedef struct {
+  peg_string name, text;
+  uint32_t parameter_count;
+  bool bare; // the text is just an expression
+} peg_passage;
 
 // A grammar's text or, where `tree` is not NULL, its crlf form.
 typedef struct {
@@ -258,6 +275,8 @@ typedef struct peg_model {
   uint32_t tag_count;
   const peg_remark *remarks;
   uint32_t remark_count;
+  const peg_passage *passages; // of a notation whose shapes the rules do not keep as written
+  uint32_t passage_count;
   const peg_source *sources; // the first, then each that was added
   uint32_t source_count;
   const struct peg_model

@@ -113,8 +113,6 @@ describe("Ford's notation", function()
       refuses("%whitespace <- ' '", "1:1", "a directive")
       refuses("S <- 'a'\n%word <- 'b'", "2:1", "a directive")
       refuses("S <- < 'a' >", "1:6", "a capture")
-      refuses("List(X) <- X", "1:5", "a rule with parameters")
-      refuses("S <- 'a'\nList(X) <- X", "2:9", "no parameters")
     end)
 
     it("names a slip from another notation", function()

@@ -43,17 +43,21 @@ void peg_builder_leave(peg_builder *b) {
   b->depth--;
 }
 
+uint16_t peg_height_above(peg_builder *b, const peg_expr *expr, const uint16_t *heights) {
+  if (expr->id == PEG_MAX_EXPRESSIONS)
+    PEG_REJECT(b, expr->place, "the grammar has too many expressions (the limit is %u)",
+               PEG_MAX_EXPRESSIONS);
+  uint16_t height = 0;
+  for (uint32_t i = 0; i < expr->count; i++)
+    if (heights[expr->parts[i]->id] >= height) height = (uint16_t)(heights[expr->parts[i]->id] + 1);
+  if (height > PEG_MAX_NESTING) reject_nesting(b, expr->place);
+  return height;
+}
+
 peg_expr *peg_build_terminal(peg_builder *b, peg_expr_kind kind, peg_place place,
                              peg_string written) {
-  if (b->model->expr_count == PEG_MAX_EXPRESSIONS)
-    PEG_REJECT(b, place, "the grammar has too many expressions (the limit is %u)",
-               PEG_MAX_EXPRESSIONS);
-  peg_expr *expr = PEG_NEW(b->arena, peg_expr, 1);
-  expr->kind = kind;
-  expr->id = b->model->expr_count++;
-  expr->place = place;
+  peg_expr *expr = peg_build_operator(b, kind, place, NULL, 0);
   expr->written = written;
-  PEG_PUSH(b->scratch, b->heights, 0);
   return expr;
 }
 
@@ -71,30 +75,47 @@ peg_expr *peg_build_set(peg_builder *b, peg_place place, peg_string written, peg
   return expr;
 }
 
+static peg_expr *name_call(peg_expr *call, peg_string name, uint32_t rule) {
+  call->written = call->callee = name;
+  call->rule = rule;
+  return call;
+}
+
 peg_expr *peg_build_call(peg_builder *b, peg_place place, peg_string name) {
-  peg_expr *expr = peg_build_terminal(b, PEG_EXPR_CALL, place, name);
-  expr->rule = PEG_NONE;
+  uint32_t parameter = peg_map_get(&b->parameter_indices, name);
+  if (parameter == PEG_NONE) return peg_build_use(b, place, name, (peg_exprs){0});
+  peg_expr *expr = peg_build_terminal(b, PEG_EXPR_PARAMETER, place, name);
+  expr->parameter = parameter;
   return expr;
 }
 
+peg_expr *peg_build_use(peg_builder *b, peg_place place, peg_string name, peg_exprs arguments) {
+  peg_expr *call = peg_build_operator(b, PEG_EXPR_CALL, place, arguments.items, arguments.count);
+  return name_call(call, name, PEG_NONE);
+}
+
 peg_expr *peg_build_call_of(peg_builder *b, peg_place place, uint32_t rule) {
-  peg_expr *expr = peg_build_call(b, place, b->model->rules[rule].name);
-  expr->rule = rule;
-  return expr;
+  peg_string name = b->model->rules[rule].name;
+  return name_call(peg_build_terminal(b, PEG_EXPR_CALL, place, name), name, rule);
 }
 
 peg_expr *peg_build_operator(peg_builder *b, peg_expr_kind kind, peg_place place,
                              peg_expr *const *parts, uint32_t count) {
-  peg_expr *expr = peg_build_terminal(b, kind, place, (peg_string){0});
-  expr->parts = PEG_NEW(b->arena, peg_expr *, count);
-  expr->count = count;
-  uint16_t tallest = 0;
-  for (uint32_t i = 0; i < count; i++) {
-    expr->parts[i] = parts[i];
-    if (b->heights.items[parts[i]->id] > tallest) tallest = b->heights.items[parts[i]->id];
-  }
-  if (tallest == PEG_MAX_NESTING) reject_nesting(b, place);
-  b->heights.items[expr->id] = (uint16_t)(tallest + 1);
+  peg_expr *expr = PEG_NEW(b->arena, peg_expr, 1);
+  *expr = (peg_expr){kind, b->model->expr_count, place, .count = count};
+  if (count > 0) expr->parts = peg_arena_copy(b->arena, parts, count, sizeof(peg_expr *));
+  uint16_t height = peg_height_above(b, expr, b->heights.items);
+  PEG_PUSH(b->scratch, b->heights, height);
+  b->model->expr_count++;
+  return expr;
+}
+
+peg_expr *peg_build_like(peg_builder *b, const peg_expr *pattern, peg_expr *const *parts) {
+  peg_expr *expr = peg_build_operator(b, pattern->kind, pattern->place, parts, pattern->count);
+  peg_expr copy = *pattern;
+  copy.id = expr->id;
+  copy.parts = expr->parts;
+  *expr = copy;
   return expr;
 }
 

@@ -24,8 +24,9 @@ typedef struct {
   PEG_LIST(peg_string) names;
   PEG_LIST(peg_string) tags;
   PEG_LIST(peg_remark) remarks;
-  PEG_LIST(uint16_t) heights; // of each expression
-  peg_map callable, listed, tag_indices;
+  PEG_LIST(uint16_t) heights;      // of each expression
+  PEG_LIST(peg_string) parameters; // of the rule being read
+  peg_map callable, listed, tag_indices, parameter_indices;
   uint32_t depth;
 } peg_builder;
 
@@ -44,6 +45,10 @@ uint32_t peg_line_of(const peg_model *model, peg_place place);
 void peg_builder_enter(peg_builder *b, peg_place place);
 void peg_builder_leave(peg_builder *b);
 
+// The levels below a new expression, given those of its parts by their ids. It refuses one that is
+// over the limit on nesting, or whose id is over that on the number of expressions.
+uint16_t peg_height_above(peg_builder *b, const peg_expr *expr, const uint16_t *heights);
+
 // ---- Expressions -------------------------------------------------------------------------------
 // Names, `written` and sets are kept as given, so they must lie in a source or in the grammar's
 // arena, or be static. The caller fills in what else a kind needs, such as `slice` or `value`.
@@ -56,13 +61,18 @@ peg_expr *peg_build_literal(peg_builder *b, peg_place place, peg_string written,
 peg_expr *peg_build_set(peg_builder *b, peg_place place, peg_string written, peg_charset set);
 
 // A call by name, whose `rule` is PEG_NONE until peg_resolve_names. Its `written` is the name.
+// Where the current rule has a parameter of that name, it is that parameter.
 peg_expr *peg_build_call(peg_builder *b, peg_place place, peg_string name);
+// The same with arguments.
+peg_expr *peg_build_use(peg_builder *b, peg_place place, peg_string name, peg_exprs arguments);
 // A call of a rule that is known already, such as an instance.
 peg_expr *peg_build_call_of(peg_builder *b, peg_place place, uint32_t rule);
 
 // Exactly this operator, with a copy of the array of parts.
 peg_expr *peg_build_operator(peg_builder *b, peg_expr_kind kind, peg_place place,
                              peg_expr *const *parts, uint32_t count);
+// A copy of `pattern` with these parts in the place of its own.
+peg_expr *peg_build_like(peg_builder *b, const peg_expr *pattern, peg_expr *const *parts);
 peg_expr *peg_build_unary(peg_builder *b, peg_expr_kind kind, peg_place place, peg_expr *part);
 peg_expr *peg_build_repeat(peg_builder *b, peg_place place, peg_expr *part, uint64_t min,
                            uint64_t max);
@@ -85,7 +95,12 @@ peg_expr *peg_build_joined(peg_builder *b, peg_expr_kind kind, peg_exprs members
 // earlier source, and is refused as a duplicate within one source. Only written rules and bare
 // grammars can be called by name; any number of instances and built-ins may share one.
 uint32_t peg_build_rule(peg_builder *b, peg_rule rule);
+// For a rule with parameters, this is its pattern.
 void peg_build_body(peg_builder *b, uint32_t rule, peg_expr *body);
+// Adds a parameter to the rule that is about to be added. Calls know it until that has its body.
+void peg_build_parameter(peg_builder *b, peg_place place, peg_string name);
+// For a reader that keeps its definitions to itself, and so gives them no body.
+void peg_forget_parameters(peg_builder *b);
 // The rule, still without a body, for a source that is just an expression: the derived one, or a
 // first source that is bare.
 uint32_t peg_build_expression_rule(peg_builder *b, peg_place place);
@@ -111,11 +126,15 @@ typedef struct {
   void *context;
 } peg_builtins;
 
-// Binds every call by name in the rules, or refuses it as undefined. `builtins` may be NULL.
+// Binds every call by name in the rules, or refuses it as undefined. `builtins` may be NULL. A
+// reader that has rules with parameters then calls peg_expand_parameters.
 void peg_resolve_names(peg_builder *b, const peg_builtins *builtins);
 // The message for an undefined name. It suggests the nearest that the grammar defines or that
 // `nearest` has been offered.
 const char *peg_describe_undefined(peg_builder *b, peg_nearest nearest);
+// Refuses a call of a rule that takes from `least` to `most` arguments.
+noreturn void peg_reject_arguments(peg_builder *b, const peg_expr *call, uint32_t least,
+                                   uint32_t most);
 // Refuses a name, and suggests the nearest one.
 noreturn void peg_reject_undefined(peg_builder *b, const peg_builtins *builtins, peg_string name,
                                    peg_place place);

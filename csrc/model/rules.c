@@ -71,16 +71,40 @@ static uint32_t define_rule(peg_builder *b, peg_rule rule) {
 }
 
 static bool is_callable(const peg_builder *b, const peg_rule *rule) {
-  return rule->origin == PEG_RULE_WRITTEN ||
+  return rule->origin == PEG_RULE_WRITTEN || rule->parameter_count > 0 ||
          (rule->origin == PEG_RULE_EXPRESSION && rule->place.source != b->derived);
 }
 
+void peg_build_parameter(peg_builder *b, peg_place place, peg_string name) {
+  uint32_t *index = peg_map_slot(b->scratch, &b->parameter_indices, name);
+  if (*index != PEG_NONE)
+    PEG_REJECT(b, place, "there are two parameters named \"%s\"", peg_show(b, name));
+  *index = b->parameters.count;
+  PEG_PUSH(b->arena, b->parameters, name);
+}
+
 uint32_t peg_build_rule(peg_builder *b, peg_rule rule) {
+  if (b->parameters.count > 0) {
+    rule.origin = PEG_RULE_INSTANCE;
+    rule.parameters = b->parameters.items;
+    rule.parameter_count = b->parameters.count;
+    rule.body = peg_build_terminal(b, PEG_EXPR_FAIL, rule.place, rule.name);
+  }
   return b->current_rule = is_callable(b, &rule) ? define_rule(b, rule) : append_rule(b, rule);
 }
 
+void peg_forget_parameters(peg_builder *b) {
+  memset(&b->parameters, 0, sizeof b->parameters);
+  b->parameter_indices = (peg_map){0};
+}
+
+static peg_expr **written_body(peg_rule *rule) {
+  return rule->parameter_count > 0 ? &rule->pattern : &rule->body;
+}
+
 void peg_build_body(peg_builder *b, uint32_t rule, peg_expr *body) {
-  b->rules.items[rule].body = body;
+  *written_body(&b->rules.items[rule]) = body;
+  peg_forget_parameters(b);
 }
 
 uint32_t peg_build_expression_rule(peg_builder *b, peg_place place) {
@@ -119,22 +143,43 @@ noreturn void peg_reject_undefined(peg_builder *b, const peg_builtins *builtins,
   PEG_REJECT(b, place, "%s", peg_describe_undefined(b, nearest));
 }
 
+noreturn void peg_reject_arguments(peg_builder *b, const peg_expr *call, uint32_t least,
+                                   uint32_t most) {
+  const char *name = peg_show(b, call->callee);
+  if (most == 0)
+    PEG_REJECT(b, call->place,
+               "rule \"%s\" takes no arguments; for a sequence, put %s before \"(\"", name,
+               b->model->notation == PEG_NOTATION_PEST ? "\"~\"" : "a space");
+  if (least < most)
+    PEG_REJECT(b, call->place, "rule \"%s\" takes %u to %u arguments, not %u", name, least, most,
+               call->count);
+  PEG_REJECT(b, call->place, "rule \"%s\" takes %u argument%s, not %u", name, most,
+             most == 1 ? "" : "s", call->count);
+}
+
+static peg_expr *check_arguments(peg_builder *b, peg_expr *call, uint32_t count) {
+  if (call->count != count) peg_reject_arguments(b, call, count, count);
+  return call;
+}
+
 // The expression with its calls bound. It is another one if it was the call of a built-in.
 static peg_expr *resolve(peg_builder *b, const peg_builtins *builtins, peg_expr *expr) {
   for (uint32_t i = 0; i < expr->count; i++) expr->parts[i] = resolve(b, builtins, expr->parts[i]);
   if (expr->kind != PEG_EXPR_CALL || expr->rule != PEG_NONE) return expr;
-  peg_string name = expr->written;
+  peg_string name = expr->callee;
   expr->rule = peg_builder_find(b, name);
-  if (expr->rule != PEG_NONE) return expr;
+  if (expr->rule != PEG_NONE)
+    return check_arguments(b, expr, b->rules.items[expr->rule].parameter_count);
   peg_expr *supplied = builtins ? builtins->resolve(b, builtins->context, name, expr->place) : NULL;
   if (!supplied) peg_reject_undefined(b, builtins, name, expr->place);
+  check_arguments(b, expr, 0);
   if (!supplied->written.bytes) supplied->written = name;
   return resolve(b, builtins, supplied);
 }
 
 void peg_resolve_names(peg_builder *b, const peg_builtins *builtins) {
   for (uint32_t i = 0; i < b->rules.count; i++)
-    peg_build_body(b, i, resolve(b, builtins, b->rules.items[i].body));
+    peg_build_body(b, i, resolve(b, builtins, *written_body(&b->rules.items[i])));
 }
 
 // ---- The finished model ------------------------------------------------------------------------
@@ -201,7 +246,7 @@ static void apply_labels(peg_builder *b) {
     *slot_of(b, b->scratch, &l.indices, labels.items[i].name) = i;
   for (peg_rule *rule = b->rules.items; rule < b->rules.items + b->rules.count; rule++) {
     take_label(&l, rule->name, &rule->label);
-    label_commits(&l, rule->body);
+    label_commits(&l, *written_body(rule));
   }
   for (uint32_t i = 0; i < labels.count && b->model->source_count == 1; i++)
     if (look_up(b, &l.used, labels.items[i].name) == PEG_NONE)
@@ -217,6 +262,13 @@ static void start_from_derived(peg_builder *b) {
   }
 }
 
+static uint32_t first_without_parameters(peg_builder *b) {
+  for (uint32_t i = 0; i < b->rules.count; i++)
+    if (is_callable(b, &b->rules.items[i]) && !b->rules.items[i].pattern) return i;
+  PEG_REJECT(b, b->rules.items[0].place,
+             "every rule has parameters, so there is none to start from");
+}
+
 static void choose_start(peg_builder *b, const peg_map *rule_names) {
   peg_string name = b->options->start;
   if (b->derived != PEG_NONE) {
@@ -225,7 +277,7 @@ static void choose_start(peg_builder *b, const peg_map *rule_names) {
     b->model->start = look_up(b, rule_names, name);
     if (b->model->start == PEG_NONE) reject_option(b, "start", name);
   } else if (b->model->start == PEG_NONE) {
-    b->model->start = 0;
+    b->model->start = first_without_parameters(b);
   }
 }
 

@@ -1,6 +1,7 @@
 // Each use of a built-in becomes a terminal of its own, which messages show by that name.
 #include "notation/builtins.h"
 
+#include "model/expand.h"
 #include "text/unicode.h"
 
 typedef struct {
@@ -133,4 +134,5 @@ void peg_resolve_with_builtins(peg_builder *b) {
   properties met = {0};
   bool has_stack = b->model->notation == PEG_NOTATION_PEST;
   peg_resolve_names(b, &(peg_builtins){resolve, has_stack ? offer_with_stack : offer, &met});
+  peg_expand_parameters(b);
 }

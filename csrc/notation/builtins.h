@@ -7,7 +7,7 @@
 // Whether the name is one of them in the model's notation.
 bool peg_is_builtin(peg_builder *b, peg_string name);
 
-// Resolves the grammar's names, with these behind its own.
+// Resolves the grammar's names, with these behind its own, and expands its rules with parameters.
 void peg_resolve_with_builtins(peg_builder *b);
 
 // The terminal of the stack that has this name in pest's notation, or else PEG_EXPR_CALL.

@@ -10,15 +10,6 @@ enum {
   ANY_COMMENTS = FORD_COMMENTS | PEG_COMMENTS_BLOCK,
 };
 
-// Consumes the byte that comes next and all up to `closing`, where a backslash escapes.
-static void skip_enclosed(peg_scanner *s, char closing) {
-  for (s->at++; !peg_scan_done(s);) {
-    char c = s->text[s->at++];
-    if (c == closing) return;
-    if (c == '\\' && !peg_scan_done(s)) s->at++;
-  }
-}
-
 // Whether what follows a name is pest's `= {`, perhaps with modifiers.
 static bool sees_pest_head(peg_scanner ahead) {
   if (!peg_scan_take(&ahead, "=")) return false;
@@ -78,7 +69,7 @@ static void note_name(peg_scanner *s, marks *m) {
 }
 
 static void note_single_quotes(peg_scanner *s, marks *m) {
-  skip_enclosed(s, '\'');
+  peg_scan_enclosed(s, '\'');
   peg_scanner ahead = *s;
   peg_scan_blanks(&ahead, 0);
   bool dots = peg_scan_take(&ahead, "..");
@@ -107,7 +98,7 @@ static void note_token(peg_scanner *s, marks *m) {
     note_single_quotes(s, m);
   } else if (peg_scan_sees_any(s, "\"[")) {
     bool class = peg_scan_sees(s, "[");
-    skip_enclosed(s, class ? ']' : '"');
+    peg_scan_enclosed(s, class ? ']' : '"');
     m->ford += class;
     note_operand(m);
   } else if (peg_scan_sees(s, "/*")) {
@@ -132,7 +123,7 @@ static void skip_qualifiers(peg_scanner *s) {
     s->at++;
     peg_scan_name(s);
   }
-  if (peg_scan_sees(s, "(")) skip_enclosed(s, ')');
+  if (peg_scan_sees(s, "(")) peg_scan_enclosed(s, ')');
   peg_scan_blanks(s, ANY_COMMENTS);
 }
 

@@ -2,6 +2,7 @@
 // consume the blanks after them.
 #include "analysis/check.h"
 #include "notation/builtins.h"
+#include "notation/call.h"
 #include "notation/notation.h"
 #include "notation/term.h"
 #include "text/unicode.h"
@@ -63,9 +64,17 @@ static bool sees_arrow(peg_scanner ahead) {
 }
 
 static bool sees_definition(peg_scanner ahead) {
-  if (peg_scan_name(&ahead).length == 0) return false;
-  skip(&ahead);
-  return sees_arrow(ahead);
+  return peg_skip_head(&ahead, COMMENTS) != PEG_NONE && sees_arrow(ahead);
+}
+
+// Passes over a token, and the blanks after it.
+static void skip_token(peg_scanner *s) {
+  char next = peg_scan_peek(s);
+  if (peg_scan_sees_any(s, "'\"["))
+    peg_scan_enclosed(s, (char)(next == '[' ? ']' : next));
+  else if (peg_scan_name(s).length == 0)
+    s->at++;
+  skip(s);
 }
 
 // Whether one of Lua's classes, such as %a, comes next.
@@ -90,7 +99,7 @@ static void refuse_mistakes(const peg_scanner *s) {
   if (sees_arrow(*s))
     peg_scan_reject(s, peg_scan_place(s),
                     "this arrow does not follow the name of a rule; "
-                    "in Ford's notation a rule has no parameters and no title");
+                    "in Ford's notation a rule has no title, and its parameters are plain names");
   peg_scan_refuse_mistakes(s, mistakes, PEG_COUNT_OF(mistakes));
 }
 
@@ -187,6 +196,32 @@ static bool sees_call(const peg_scanner *s) {
   return peg_is_name_start(peg_scan_peek(s)) && !sees_definition(*s);
 }
 
+// Whether a comma stands in the parentheses that come next, before any others do.
+static bool sees_several_arguments(peg_scanner ahead) {
+  do skip_token(&ahead);
+  while (!peg_scan_done(&ahead) && !peg_scan_sees_any(&ahead, ",(){"));
+  return peg_scan_sees(&ahead, ",");
+}
+
+// `A(b)` is a sequence unless A has parameters.
+static bool takes_arguments(const peg_scanner *s, peg_string name) {
+  if (peg_map_get(&s->builder->parameter_indices, name) != PEG_NONE) return false;
+  uint32_t arity = peg_map_get(s->arities, name);
+  return arity != PEG_NONE && arity > 0;
+}
+
+static peg_expr *read_call(peg_scanner *s) {
+  peg_place start = peg_scan_place(s);
+  peg_string name = peg_scan_name(s);
+  bool has_arguments = peg_scan_sees(s, "(") && sees_several_arguments(*s);
+  if (takes_arguments(s, name)) {
+    skip(s);
+    has_arguments = peg_scan_sees(s, "(");
+  }
+  if (has_arguments) return peg_read_use(s, COMMENTS, start, name, read_choice);
+  return peg_build_call(s->builder, start, name);
+}
+
 static peg_expr *read_primary(peg_scanner *s) {
   peg_builder *b = s->builder;
   peg_place start = peg_scan_place(s);
@@ -195,7 +230,7 @@ static peg_expr *read_primary(peg_scanner *s) {
   if (peg_scan_sees_any(s, "'\"")) return read_literal(s);
   if (peg_scan_take(s, ".")) return peg_build_terminal(b, PEG_EXPR_ANY, start, PEG_STRING("."));
   if (peg_scan_take(s, "ε")) return peg_build_terminal(b, PEG_EXPR_EMPTY, start, PEG_STRING("ε"));
-  if (sees_call(s)) return peg_build_call(b, start, peg_scan_name(s));
+  if (sees_call(s)) return read_call(s);
   expected(s, "an expression");
 }
 
@@ -232,7 +267,6 @@ static peg_expr *read_choice(peg_scanner *s) {
 static void refuse_foreign_head(const peg_scanner *s) {
   static const peg_mistake heads[] = {
       {":", "a rule in Ford's notation is written Name <- expression"},
-      {"(", FOREIGN("a rule with parameters") "Pegged's has them"},
   };
   if (!peg_scan_sees(s, "::=")) peg_scan_refuse_mistakes(s, heads, PEG_COUNT_OF(heads));
 }
@@ -251,6 +285,7 @@ static void read_definition(peg_scanner *s) {
   rule.name = peg_scan_name(s);
   if (rule.name.length == 0) expected(s, "the name of a rule");
   skip(s);
+  peg_read_parameters(s, COMMENTS);
   if (!take_arrow(s)) {
     refuse_foreign_head(s);
     if (peg_scan_sees(s, "::=") || peg_scan_sees(s, "->") || peg_scan_sees(s, "--"))
@@ -284,9 +319,22 @@ static void read_expression(peg_scanner *s) {
   if (!peg_scan_done(s)) expected(s, "the end of the expression");
 }
 
+static void find_arities(peg_scanner s, peg_map *arities) {
+  for (skip(&s); !peg_scan_done(&s); skip_token(&s)) {
+    peg_scanner head = s, name = s;
+    uint32_t arity = peg_skip_head(&head, COMMENTS);
+    if (arity != PEG_NONE && sees_arrow(head))
+      *peg_map_slot(s.builder->scratch, arities, peg_scan_name(&name)) = arity;
+  }
+}
+
 void peg_read_ford(peg_builder *b) {
+  peg_map arities = {0};
+  for (uint32_t source = 0; source < b->model->source_count; source++)
+    find_arities(peg_scanner_open(b, source), &arities);
   for (uint32_t source = 0; source < b->model->source_count; source++) {
     peg_scanner s = peg_scanner_open(b, source);
+    s.arities = &arities;
     skip(&s);
     if (source == b->derived || (source == 0 && is_bare(s))) read_expression(&s);
     while (!peg_scan_done(&s)) read_definition(&s);

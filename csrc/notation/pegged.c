@@ -1,18 +1,12 @@
 // Lowers Pegged's definitions into the model, with a rule for each set of arguments that is used.
+#include "model/expand.h"
 #include "notation/notation.h"
 #include "notation/pegged_syntax.h"
 
-// Rules with parameters may take this many steps to expand, and more for each term of the text.
-enum { FREE_STEPS = 250000, STEPS_PER_TERM = 16, BYTES_PER_STEP = 64 };
 enum { SPACING_HOPS = 4 };
 
-// A definition with its parameters filled in.
 typedef struct {
-  uint32_t definition, rule;
-  peg_term **arguments;
-} instance;
-
-typedef struct {
+  peg_expansion expansion; // first, so that a pointer to it leads here
   peg_builder *b;
   peg_pegged grammar;
   uint32_t predefined_count; // they come first among the definitions
@@ -21,12 +15,6 @@ typedef struct {
   bool *hidden;              // for each definition, whether a later one has taken its place
   bool *has_rule;            // for each definition, whether the model has a rule for it yet
   uint32_t spacing;          // the definition that `<` inserts
-  bool spacing_settles;      // a second call of it in a row matches nothing
-  peg_map argument_ids, instance_rules;
-  peg_terms arguments; // by id, less one
-  PEG_LIST(instance) instances;
-  uint32_t expanding; // the definition with parameters that is being lowered, or PEG_NONE
-  size_t steps_left;
 } reader;
 
 static peg_definition *definition_at(const reader *r, uint32_t index) {
@@ -70,36 +58,25 @@ static uint32_t find_definition(const reader *r, peg_string name, uint32_t count
   return best;
 }
 
-static noreturn void reject_undefined(const reader *r, const peg_term *call) {
-  peg_nearest nearest = {.given = call->call.name};
+static noreturn void reject_undefined(const reader *r, const peg_expr *call) {
+  peg_nearest nearest = {.given = call->callee};
   for (uint32_t i = r->grammar.definitions.count; i-- > 0;) {
     if (definition_at(r, i)->name.bytes) peg_nearest_offer(&nearest, definition_at(r, i)->name);
   }
   PEG_REJECT(r->b, call->place, "%s", peg_describe_undefined(r->b, nearest));
 }
 
-static noreturn void reject_call(const reader *r, const peg_term *call) {
-  uint32_t latest = peg_map_get(&r->names, call->call.name);
+static noreturn void reject_call(const reader *r, const peg_expr *call) {
+  uint32_t latest = peg_map_get(&r->names, call->callee);
   if (latest == PEG_NONE) reject_undefined(r, call);
   const peg_definition *callee = definition_at(r, latest);
-  const char *name = peg_show(r->b, callee->name);
-  uint32_t most = callee->defaults.count;
-  if (most == 0) {
-    PEG_REJECT(r->b, call->place,
-               "rule \"%s\" takes no arguments; for a sequence, put a space before \"(\"", name);
-  }
-  if (callee->required < most) {
-    PEG_REJECT(r->b, call->place, "rule \"%s\" takes %u to %u arguments, not %u", name,
-               callee->required, most, call->count);
-  }
-  PEG_REJECT(r->b, call->place, "rule \"%s\" takes %u argument%s, not %u", name, most,
-             most == 1 ? "" : "s", call->count);
+  peg_reject_arguments(r->b, call, callee->required, callee->defaults.count);
 }
 
-static void resolve(const reader *r, peg_term *term) {
-  if (term->kind == PEG_TERM_CALL) {
-    term->call.definition = find_definition(r, term->call.name, term->count);
-    if (term->call.definition == PEG_NONE) reject_call(r, term);
+static void resolve(const reader *r, peg_expr *term) {
+  if (term->kind == PEG_EXPR_CALL) {
+    term->rule = find_definition(r, term->callee, term->count);
+    if (term->rule == PEG_NONE) reject_call(r, term);
   }
   for (uint32_t i = 0; i < term->count; i++) resolve(r, term->parts[i]);
 }
@@ -123,82 +100,18 @@ static void resolve_definitions(reader *r) {
   }
 }
 
-static bool is_shape(peg_term_kind kind) {
-  return kind >= PEG_TERM_DISCARD;
+static bool is_shape(peg_expr_kind kind) {
+  return kind >= PEG_EXPR_TAG && kind != PEG_PEGGED_SPACED;
 }
 
 // Whether a definition is a loop, or calls one within `hops` calls. A loop stops where its body
 // fails, so it would stop there at once if it ran again.
 static bool settles(const reader *r, uint32_t definition, int hops) {
-  const peg_term *body = definition_at(r, definition)->body;
+  const peg_expr *body = definition_at(r, definition)->body;
   while (is_shape(body->kind)) body = body->parts[0];
-  if (body->kind == PEG_TERM_STAR) return body->parts[0]->kind != PEG_TERM_SPACED;
-  return body->kind == PEG_TERM_CALL && hops > 0 && settles(r, body->call.definition, hops - 1);
-}
-
-// ---- Arguments ---------------------------------------------------------------------------------
-// Equal arguments are one term, so that a rule which passes its own on calls its own instance.
-
-static noreturn void reject_expansion(const reader *r) {
-  const peg_definition *culprit = definition_at(r, r->expanding);
-  PEG_REJECT(r->b, culprit->place, "the parameters of rule \"%s\" expand without end, or too far",
-             peg_show(r->b, culprit->name));
-}
-
-static void spend(reader *r, size_t steps) {
-  if (r->expanding == PEG_NONE) return;
-  if (steps > r->steps_left) reject_expansion(r);
-  r->steps_left -= steps;
-}
-
-static peg_string data_of(const peg_term *term) {
-  switch (term->kind) {
-  case PEG_TERM_PRIMITIVE: return PEG_KEY(term->primitive);
-  case PEG_TERM_LITERAL: return term->literal.text;
-  case PEG_TERM_SET:
-    return (peg_string){(const char *)term->set.ranges, term->set.count * sizeof(peg_range)};
-  case PEG_TERM_CALL: return PEG_KEY(term->call.definition);
-  default: return (peg_string){0};
-  }
-}
-
-// A key made of two numbers, the ids of `count` terms, and some bytes.
-static peg_string make_key(reader *r, uint32_t first, uint32_t second, peg_term *const *terms,
-                           uint32_t count, peg_string data) {
-  size_t size = (3 + (size_t)count) * sizeof(uint32_t);
-  spend(r, 1 + (size + data.length) / BYTES_PER_STEP);
-  uint32_t *words = peg_arena_alloc(r->b->scratch, size + data.length, 1);
-  words[0] = first;
-  words[1] = second;
-  words[2] = count;
-  for (uint32_t i = 0; i < count; i++) words[3 + i] = terms[i]->id;
-  if (data.length > 0) memcpy(words + 3 + count, data.bytes, data.length);
-  return (peg_string){(const char *)words, size + data.length};
-}
-
-// The one term that stands for `term` with `arguments` in place of its parameters.
-static peg_term *fill_in(reader *r, peg_term *term, peg_term **arguments) {
-  if (term->id != 0) return term;
-  if (term->kind == PEG_TERM_PARAMETER) return arguments[term->parameter];
-  peg_term *filled = peg_arena_copy(r->b->scratch, term, 1, sizeof *term);
-  filled->parts = PEG_NEW(r->b->scratch, peg_term *, term->count);
-  for (uint32_t i = 0; i < term->count; i++) {
-    peg_term *part = filled->parts[i] = fill_in(r, term->parts[i], arguments);
-    if (part->height >= filled->height) filled->height = part->height + 1;
-  }
-  // Without this, a `<` rule that passes on its arguments would wrap them for ever.
-  if (term->kind == PEG_TERM_SPACED && filled->parts[0]->kind == term->kind && r->spacing_settles) {
-    return filled->parts[0];
-  }
-  if (filled->height > PEG_MAX_NESTING / 2) spend(r, SIZE_MAX);
-  peg_fold fold = term->kind == PEG_TERM_LITERAL ? term->literal.fold : PEG_FOLD_NONE;
-  peg_string key = make_key(r, term->kind, fold, filled->parts, term->count, data_of(term));
-  uint32_t *id = peg_map_slot(r->b->scratch, &r->argument_ids, key);
-  if (*id == PEG_NONE) {
-    PEG_PUSH(r->b->scratch, r->arguments, filled);
-    *id = filled->id = r->arguments.count;
-  }
-  return r->arguments.items[*id - 1];
+  if (body->kind == PEG_EXPR_REPEAT && body->repeat.min == 0)
+    return body->parts[0]->kind != PEG_PEGGED_SPACED;
+  return body->kind == PEG_EXPR_CALL && hops > 0 && settles(r, body->rule, hops - 1);
 }
 
 // ---- Instances ---------------------------------------------------------------------------------
@@ -219,29 +132,29 @@ static uint32_t add_rule(reader *r, uint32_t index, peg_origin origin, bool sile
 }
 
 // The rule for a call, whose body is lowered later. A predefined one makes a node only if `kept`.
-static uint32_t instantiate(reader *r, const peg_term *call, peg_term **arguments, bool kept) {
-  uint32_t index = call->call.definition;
+static uint32_t instantiate(reader *r, const peg_expr *call, peg_expr **arguments, bool kept) {
+  uint32_t index = call->rule;
   const peg_definition *callee = definition_at(r, index);
   uint32_t count = callee->defaults.count;
-  peg_term **filled = PEG_NEW(r->b->scratch, peg_term *, count);
+  peg_expansion *x = &r->expansion;
+  peg_expr **filled = count > 0 ? PEG_NEW(r->b->scratch, peg_expr *, count) : NULL;
   for (uint32_t i = 0; i < count; i++) {
-    filled[i] = i < call->count ? fill_in(r, call->parts[i], arguments)
-                                : fill_in(r, callee->defaults.items[i], filled);
+    filled[i] = i < call->count ? peg_fill_in(x, call->parts[i], arguments)
+                                : peg_fill_in(x, callee->defaults.items[i], filled);
   }
-  peg_string key = make_key(r, index, kept, filled, count, (peg_string){0});
-  uint32_t *rule = peg_map_slot(r->b->scratch, &r->instance_rules, key);
+  uint32_t *rule = peg_instance_slot(x, 2 * index + kept, filled, count);
   if (*rule != PEG_NONE) return *rule;
   if (is_predefined(r, index))
     *rule = add_rule(r, index, PEG_RULE_BUILTIN, !kept);
   else
     *rule =
         add_rule(r, index, call->count > 0 ? PEG_RULE_INSTANCE : PEG_RULE_WRITTEN, callee->silent);
-  PEG_PUSH(r->b->scratch, r->instances, (instance){index, *rule, filled});
+  PEG_PUSH(r->b->scratch, x->instances, (peg_instance){*rule, callee->body, filled});
   return *rule;
 }
 
-static peg_term call_of(uint32_t definition, peg_place place) {
-  return (peg_term){PEG_TERM_CALL, place, .call.definition = definition};
+static peg_expr call_of(uint32_t definition, peg_place place) {
+  return (peg_expr){PEG_EXPR_CALL, .place = place, .rule = definition};
 }
 
 // Adds the rules that need no arguments, in their order, so that they come before any instance.
@@ -249,7 +162,7 @@ static void declare_rules(reader *r) {
   for (uint32_t i = r->predefined_count; i < r->grammar.definitions.count; i++) {
     const peg_definition *definition = definition_at(r, i);
     uint32_t meant = definition->name.bytes ? find_definition(r, definition->name, 0) : i;
-    peg_term call = call_of(meant, definition->place);
+    peg_expr call = call_of(meant, definition->place);
     if (meant != PEG_NONE && !is_predefined(r, meant))
       instantiate(r, &call, NULL, false);
     else
@@ -260,48 +173,34 @@ static void declare_rules(reader *r) {
 // ---- Expressions -------------------------------------------------------------------------------
 
 // Where no shape applies. It is any kind that is not one.
-#define UNSHAPED PEG_TERM_PRIMITIVE
+#define UNSHAPED PEG_EXPR_EMPTY
 
-static peg_expr *lower(reader *r, const peg_term *term, peg_term **arguments);
+static peg_expr *lower(peg_expansion *x, const peg_expr *term, peg_expr **arguments);
 
-static peg_expr *lower_terminal(reader *r, const peg_term *term, peg_place place,
-                                peg_string written) {
-  if (term->kind == PEG_TERM_SET) return peg_build_set(r->b, place, written, term->set);
-  if (term->kind == PEG_TERM_PRIMITIVE) {
-    return peg_build_terminal(r->b, term->primitive, place, written);
-  }
-  spend(r, term->literal.text.length / BYTES_PER_STEP);
-  return peg_build_literal(r->b, place, written, term->literal.text, term->literal.fold);
+// A predefined rule that is one terminal stands as that terminal, under its name.
+static peg_expr *lower_call(reader *r, const peg_expr *call, peg_expr **arguments, bool kept) {
+  const peg_definition *callee = definition_at(r, call->rule);
+  if (!is_predefined(r, call->rule) || kept || callee->body->count > 0)
+    return peg_build_call_of(r->b, call->place, instantiate(r, call, arguments, kept));
+  peg_expr *terminal = peg_build_like(r->b, callee->body, NULL);
+  terminal->place = call->place;
+  terminal->written = callee->name;
+  return terminal;
 }
 
-static peg_expr *lower_call(reader *r, const peg_term *call, peg_term **arguments, bool kept) {
-  const peg_definition *callee = definition_at(r, call->call.definition);
-  if (is_predefined(r, call->call.definition) && !kept && callee->body->kind <= PEG_TERM_SET) {
-    return lower_terminal(r, callee->body, call->place, callee->name);
-  }
-  return peg_build_call_of(r->b, call->place, instantiate(r, call, arguments, kept));
+static peg_expr *lower_lookahead(reader *r, const peg_expr *term, peg_expr **arguments) {
+  peg_expr *expr = peg_expand_parts(&r->expansion, term, arguments);
+  const peg_expr *operand = term->parts[0];
+  if (operand->kind == PEG_EXPR_PARAMETER && arguments[operand->parameter]->written.bytes)
+    operand = arguments[operand->parameter];
+  if (!expr->parts[0]->written.bytes) expr->parts[0]->written = operand->written;
+  return expr;
 }
 
-static peg_expr *lower_choice(reader *r, const peg_term *term, peg_term **arguments) {
-  peg_expr **parts = PEG_NEW(r->b->scratch, peg_expr *, term->count);
-  for (uint32_t i = 0; i < term->count; i++) parts[i] = lower(r, term->parts[i], arguments);
-  peg_expr_kind kind = term->kind == PEG_TERM_CHOICE ? PEG_EXPR_CHOICE : PEG_EXPR_LONGEST;
-  return peg_build_operator(r->b, kind, term->place, parts, term->count);
-}
+static void append(reader *r, peg_exprs *members, const peg_expr *term, peg_expr **arguments,
+                   peg_expr_kind shape);
 
-static peg_expr *lower_lookahead(reader *r, const peg_term *term, peg_term **arguments) {
-  const peg_term *operand = term->parts[0];
-  peg_expr *part = lower(r, operand, arguments);
-  if (operand->kind == PEG_TERM_PARAMETER) operand = arguments[operand->parameter];
-  peg_expr_kind kind = term->kind == PEG_TERM_AND ? PEG_EXPR_AND : PEG_EXPR_NOT;
-  return peg_build_lookahead(r->b, kind, term->place, part,
-                             operand->written.bytes ? operand->written : term->parts[0]->written);
-}
-
-static void append(reader *r, peg_exprs *members, const peg_term *term, peg_term **arguments,
-                   peg_term_kind shape);
-
-static peg_expr *lower_sequence(reader *r, const peg_term *term, peg_term **arguments) {
+static peg_expr *lower_sequence(reader *r, const peg_expr *term, peg_expr **arguments) {
   peg_exprs members = {0};
   for (uint32_t i = 0; i < term->count; i++)
     append(r, &members, term->parts[i], arguments, UNSHAPED);
@@ -311,61 +210,51 @@ static peg_expr *lower_sequence(reader *r, const peg_term *term, peg_term **argu
   return peg_build_sequence(r->b, term->place, members.items, members.count);
 }
 
-static peg_expr *lower_unshaped(reader *r, const peg_term *term, peg_term **arguments) {
+static peg_expr *lower_unshaped(reader *r, const peg_expr *term, peg_expr **arguments) {
+  if (is_shape(term->kind)) return lower(&r->expansion, term, arguments);
   switch (term->kind) {
-  case PEG_TERM_PRIMITIVE:
-  case PEG_TERM_LITERAL:
-  case PEG_TERM_SET: return lower_terminal(r, term, term->place, term->written);
-  case PEG_TERM_CALL: return lower_call(r, term, arguments, false);
-  case PEG_TERM_SEQUENCE: return lower_sequence(r, term, arguments);
-  case PEG_TERM_CHOICE:
-  case PEG_TERM_LONGEST: return lower_choice(r, term, arguments);
-  case PEG_TERM_OPTIONAL:
-    return peg_build_unary(r->b, PEG_EXPR_OPTIONAL, term->place,
-                           lower(r, term->parts[0], arguments));
-  case PEG_TERM_STAR:
-  case PEG_TERM_PLUS:
-    return peg_build_repeat(r->b, term->place, lower(r, term->parts[0], arguments),
-                            term->kind == PEG_TERM_PLUS, PEG_UNBOUNDED);
-  case PEG_TERM_AND:
-  case PEG_TERM_NOT: return lower_lookahead(r, term, arguments);
-  default: return lower(r, term, arguments);
+  case PEG_EXPR_CALL: return lower_call(r, term, arguments, false);
+  case PEG_EXPR_SEQUENCE: return lower_sequence(r, term, arguments);
+  case PEG_EXPR_AND:
+  case PEG_EXPR_NOT: return lower_lookahead(r, term, arguments);
+  default: return peg_expand_parts(&r->expansion, term, arguments);
   }
 }
 
 // Most shapes mean one thing for a call of a rule that makes a node, and another for the rest.
-static peg_expr *lower_shaped(reader *r, const peg_term *term, peg_term **arguments,
-                              peg_term_kind shape) {
-  bool call = term->kind == PEG_TERM_CALL;
-  bool own = call && !is_predefined(r, term->call.definition);
-  if (shape == PEG_TERM_KEEP && call && !own) {
+static peg_expr *lower_shaped(reader *r, const peg_expr *term, peg_expr **arguments,
+                              peg_expr_kind shape) {
+  bool call = term->kind == PEG_EXPR_CALL;
+  bool own = call && !is_predefined(r, term->rule);
+  if (shape == PEG_PEGGED_KEEP && call && !own) {
     return peg_build_unary(r->b, PEG_EXPR_LEAF, term->place, lower_call(r, term, arguments, true));
   }
   peg_expr *expr = lower_unshaped(r, term, arguments);
-  if (own && shape == PEG_TERM_FUSE) return peg_build_unary(r->b, PEG_EXPR_LEAF, term->place, expr);
-  if (own && shape == PEG_TERM_PROPAGATE)
+  if (own && shape == PEG_PEGGED_FUSE)
+    return peg_build_unary(r->b, PEG_EXPR_LEAF, term->place, expr);
+  if (own && shape == PEG_PEGGED_PROPAGATE)
     return peg_build_unary(r->b, PEG_EXPR_SPLICE, term->place, expr);
-  bool discards = shape == PEG_TERM_DISCARD || shape == PEG_TERM_FUSE;
+  bool discards = shape == PEG_PEGGED_DISCARD || shape == PEG_PEGGED_FUSE;
   bool terminal = expr->count == 0 && expr->kind != PEG_EXPR_CALL;
   return discards && !terminal ? peg_build_unary(r->b, PEG_EXPR_DISCARD, term->place, expr) : expr;
 }
 
 static void append_spacing(reader *r, peg_exprs *members, peg_place place) {
   bool repeated = members->count > 0 && members->items[members->count - 1]->kind == PEG_EXPR_SKIP;
-  if (repeated && r->spacing_settles) return;
-  peg_term call = call_of(r->spacing, place);
+  if (repeated && r->expansion.skips_merge) return;
+  peg_expr call = call_of(r->spacing, place);
   peg_expr *skip = peg_build_unary(r->b, PEG_EXPR_SKIP, place, lower_call(r, &call, NULL, false));
   PEG_PUSH(r->b->scratch, *members, skip);
 }
 
 // Appends a term to a sequence, with its spacing as further members. A shape passes through that
 // spacing, and through a parameter, to find out whether it applies to a call.
-static void append(reader *r, peg_exprs *members, const peg_term *term, peg_term **arguments,
-                   peg_term_kind shape) {
-  spend(r, 1);
+static void append(reader *r, peg_exprs *members, const peg_expr *term, peg_expr **arguments,
+                   peg_expr_kind shape) {
+  peg_expansion_spend(&r->expansion, 1);
   peg_builder_enter(r->b, term->place);
-  if (term->kind == PEG_TERM_PARAMETER) term = arguments[term->parameter];
-  if (term->kind == PEG_TERM_SPACED) {
+  if (term->kind == PEG_EXPR_PARAMETER) term = arguments[term->parameter];
+  if (term->kind == PEG_PEGGED_SPACED) {
     append_spacing(r, members, term->place);
     append(r, members, term->parts[0], arguments, shape);
     append_spacing(r, members, term->place);
@@ -378,7 +267,8 @@ static void append(reader *r, peg_exprs *members, const peg_term *term, peg_term
   peg_builder_leave(r->b);
 }
 
-static peg_expr *lower(reader *r, const peg_term *term, peg_term **arguments) {
+static peg_expr *lower(peg_expansion *x, const peg_expr *term, peg_expr **arguments) {
+  reader *r = (reader *)x;
   peg_exprs members = {0};
   append(r, &members, term, arguments, UNSHAPED);
   if (members.count == 1) return members.items[0];
@@ -386,20 +276,6 @@ static peg_expr *lower(reader *r, const peg_term *term, peg_term **arguments) {
 }
 
 // ---- The grammar -------------------------------------------------------------------------------
-
-// Lowering a body may add instances, which wait their turn.
-static void lower_instances(reader *r) {
-  r->steps_left = FREE_STEPS + (size_t)STEPS_PER_TERM * r->grammar.term_count;
-  for (uint32_t i = 0; i < r->instances.count; i++) {
-    instance next = r->instances.items[i];
-    const peg_definition *definition = definition_at(r, next.definition);
-    if (definition->defaults.count == 0)
-      r->expanding = PEG_NONE;
-    else if (!is_predefined(r, next.definition) || r->expanding == PEG_NONE)
-      r->expanding = next.definition;
-    peg_build_body(r->b, next.rule, lower(r, definition->body, next.arguments));
-  }
-}
 
 // A rule with parameters that nothing calls is still one that the grammar's users may name.
 static void add_uncalled(reader *r) {
@@ -412,18 +288,20 @@ static void add_uncalled(reader *r) {
 }
 
 void peg_read_pegged(peg_builder *b) {
-  reader r = {b, {.builder = b}, .expanding = PEG_NONE};
+  reader r = {{.b = b, .lower = lower}, b, .grammar.builder = b};
   peg_pegged_predefine(&r.grammar);
   r.predefined_count = r.grammar.definitions.count;
   for (uint32_t i = 0; i < b->model->source_count; i++) peg_pegged_parse(&r.grammar, i);
   resolve_definitions(&r);
   r.spacing = find_definition(&r, PEG_STRING("Spacing"), 0);
-  r.spacing_settles = settles(&r, r.spacing, SPACING_HOPS);
+  r.expansion.skips_merge = settles(&r, r.spacing, SPACING_HOPS);
   declare_rules(&r);
-  if (r.instances.count == 0 && r.grammar.definitions.count > r.predefined_count) {
+  if (r.expansion.instances.count == 0 && r.grammar.definitions.count > r.predefined_count) {
     PEG_REJECT(b, definition_at(&r, r.predefined_count)->place,
                "every rule has parameters, so there is none to start from");
   }
-  lower_instances(&r);
+  peg_expand_instances(&r.expansion, r.grammar.heights.count);
   add_uncalled(&r);
+  b->model->passages = r.grammar.passages.items;
+  b->model->passage_count = r.grammar.passages.count;
 }

@@ -10,7 +10,7 @@ typedef struct {
   bool predefining;
   // Of the definition being read.
   peg_definition definition;
-  peg_map parameters;
+
   bool spaced;
 } parser;
 
@@ -44,42 +44,41 @@ static noreturn void expected(const peg_scanner *s, const char *what) {
 
 // ---- Terms -------------------------------------------------------------------------------------
 
-static peg_term *make(parser *p, peg_term_kind kind, peg_place place, peg_terms parts) {
-  peg_term *term = PEG_NEW(p->b->scratch, peg_term, 1);
-  *term = (peg_term){kind, p->predefining ? PEG_NOWHERE : place, .parts = parts.items,
-                     .count = parts.count, .height = 1};
-  for (uint32_t i = 0; i < parts.count; i++) {
-    if (parts.items[i]->height >= term->height) term->height = parts.items[i]->height + 1;
-  }
-  if (term->height > PEG_MAX_NESTING) {
-    PEG_REJECT(p->b, place, "the expression is nested too deeply (the limit is %u levels)",
-               PEG_MAX_NESTING);
-  }
-  if (++p->grammar->term_count > PEG_MAX_EXPRESSIONS) {
-    PEG_REJECT(p->b, place, "the grammar has too many expressions (the limit is %u)",
-               PEG_MAX_EXPRESSIONS);
-  }
+static peg_expr *make(parser *p, peg_expr_kind kind, peg_place place, peg_exprs parts) {
+  peg_pegged *grammar = p->grammar;
+  peg_expr *term = PEG_NEW(p->b->scratch, peg_expr, 1);
+  *term = (peg_expr){kind, grammar->heights.count, p->predefining ? PEG_NOWHERE : place,
+                     .parts = parts.items, .count = parts.count};
+  uint16_t height = peg_height_above(p->b, term, grammar->heights.items);
+  PEG_PUSH(p->b->scratch, grammar->heights, height);
   return term;
 }
 
-static peg_term *wrap(parser *p, peg_term_kind kind, peg_place place, peg_term *part) {
-  peg_term **parts = peg_arena_copy(p->b->scratch, &part, 1, sizeof(peg_term *));
-  return make(p, kind, place, (peg_terms){parts, 1, 1});
+static peg_expr *wrap(parser *p, peg_expr_kind kind, peg_place place, peg_expr *part) {
+  peg_expr **parts = peg_arena_copy(p->b->scratch, &part, 1, sizeof(peg_expr *));
+  return make(p, kind, place, (peg_exprs){parts, 1, 1});
 }
 
-static peg_term *join(parser *p, peg_term_kind kind, peg_terms parts) {
+static peg_expr *loop(parser *p, peg_place place, peg_expr *round, uint64_t min) {
+  peg_expr *term = wrap(p, PEG_EXPR_REPEAT, place, round);
+  term->repeat.min = min;
+  term->repeat.max = PEG_UNBOUNDED;
+  return term;
+}
+
+static peg_expr *join(parser *p, peg_expr_kind kind, peg_exprs parts) {
   return parts.count == 1 ? parts.items[0] : make(p, kind, parts.items[0]->place, parts);
 }
 
 // A terminal that began at `place` and has just been read.
-static peg_term *make_terminal(parser *p, peg_term_kind kind, peg_place place) {
-  peg_term *term = make(p, kind, place, (peg_terms){0});
+static peg_expr *make_terminal(parser *p, peg_expr_kind kind, peg_place place) {
+  peg_expr *term = make(p, kind, place, (peg_exprs){0});
   term->written = peg_scan_written(&p->s, place);
   return term;
 }
 
 // Notes how messages show a term that began at `place` and has just been read.
-static peg_term *shown(parser *p, peg_place place, peg_term *term) {
+static peg_expr *shown(parser *p, peg_place place, peg_expr *term) {
   if (!term->written.bytes) term->written = peg_scan_written(&p->s, place);
   return term;
 }
@@ -113,9 +112,9 @@ static bool at_member(const peg_scanner *s) {
 
 // ---- Expressions -------------------------------------------------------------------------------
 
-static peg_term *parse_expression(parser *p);
+static peg_expr *parse_expression(parser *p);
 
-static peg_term *parse_literal(parser *p) {
+static peg_expr *parse_literal(parser *p) {
   peg_place place = peg_scan_place(&p->s);
   peg_string text = peg_pegged_literal(&p->s);
   peg_fold fold = peg_scan_take(&p->s, "i") ? PEG_FOLD_ASCII : PEG_FOLD_NONE;
@@ -123,34 +122,34 @@ static peg_term *parse_literal(parser *p) {
     bool ascii = (unsigned char)text.bytes[i] <= INT8_MAX;
     if (!ascii && p->b->model->encoding == PEG_UTF8) fold = PEG_FOLD_UNICODE;
   }
-  peg_term *term = make_terminal(p, PEG_TERM_LITERAL, place);
-  term->literal.text = text;
+  peg_expr *term = make_terminal(p, PEG_EXPR_LITERAL, place);
+  term->literal.text = peg_arena_string(p->b->arena, text);
   term->literal.fold = fold;
   return term;
 }
 
-static peg_term *parse_class(parser *p) {
+static peg_expr *parse_class(parser *p) {
   peg_place place = peg_scan_place(&p->s);
   peg_pegged_members members = peg_pegged_class(&p->s);
-  peg_term *set = make_terminal(p, PEG_TERM_SET, place);
+  peg_expr *set = make_terminal(p, PEG_EXPR_SET, place);
   set->set = members.set;
-  peg_terms choices = {0};
+  peg_exprs choices = {0};
   for (uint32_t i = 0; i < members.wide.count; i++) {
-    peg_term *literal = make(p, PEG_TERM_LITERAL, place, (peg_terms){0});
+    peg_expr *literal = make(p, PEG_EXPR_LITERAL, place, (peg_exprs){0});
     literal->written = set->written;
-    literal->literal.text = members.wide.items[i];
+    literal->literal.text = peg_arena_string(p->b->arena, members.wide.items[i]);
     PEG_PUSH(p->b->scratch, choices, literal);
   }
   PEG_PUSH(p->b->scratch, choices, set);
-  return join(p, PEG_TERM_CHOICE, choices);
+  return join(p, PEG_EXPR_CHOICE, choices);
 }
 
-static peg_terms parse_arguments(parser *p) {
-  peg_terms arguments = {0};
+static peg_exprs parse_arguments(parser *p) {
+  peg_exprs arguments = {0};
   if (!take(&p->s, "(")) return arguments;
   do {
     peg_place place = peg_scan_place(&p->s);
-    peg_term *argument = shown(p, place, parse_expression(p));
+    peg_expr *argument = shown(p, place, parse_expression(p));
     PEG_PUSH(p->b->scratch, arguments, argument);
   } while (take(&p->s, ","));
   if (!peg_scan_take(&p->s, ")")) peg_scan_expected(&p->s, "\",\" or \")\"");
@@ -175,10 +174,10 @@ static peg_string parse_qualified(parser *p, peg_place place, peg_string qualifi
   return name;
 }
 
-static peg_term *parse_name(parser *p) {
+static peg_expr *parse_name(parser *p) {
   peg_place place = peg_scan_place(&p->s);
   peg_string name = peg_scan_name(&p->s);
-  uint32_t parameter = peg_map_get(&p->parameters, name);
+  uint32_t parameter = peg_map_get(&p->b->parameter_indices, name);
   if (at_qualified_name(&p->s)) {
     name = parse_qualified(p, place, name);
   } else if (parameter != PEG_NONE) {
@@ -188,34 +187,30 @@ static peg_term *parse_name(parser *p) {
           "the parameter \"%s\" takes no arguments; for a sequence, put a space before \"(\"",
           peg_show(p->b, name));
     }
-    peg_term *term = make_terminal(p, PEG_TERM_PARAMETER, place);
+    peg_expr *term = make_terminal(p, PEG_EXPR_PARAMETER, place);
     term->parameter = parameter;
     return term;
   }
-  peg_term *term = make(p, PEG_TERM_CALL, place, parse_arguments(p));
-  term->written = term->call.name = name;
+  peg_expr *term = make(p, PEG_EXPR_CALL, place, parse_arguments(p));
+  term->written = term->callee = name;
   return term;
 }
 
-static peg_term *parse_group(parser *p) {
+static peg_expr *parse_group(parser *p) {
   peg_place opening = peg_scan_place(&p->s);
   take(&p->s, "(");
-  peg_term *group = parse_expression(p);
+  peg_expr *group = parse_expression(p);
   refuse_mistakes(&p->s);
   peg_scan_close(&p->s, ")", opening);
   return group;
 }
 
-static peg_term *parse_primary(parser *p) {
+static peg_expr *parse_primary(parser *p) {
   peg_scanner *s = &p->s;
   peg_place place = peg_scan_place(s);
   if (peg_scan_sees_any(s, "'\"")) return parse_literal(p);
   if (peg_scan_sees(s, "[")) return parse_class(p);
-  if (peg_scan_take(s, ".")) {
-    peg_term *any = make_terminal(p, PEG_TERM_PRIMITIVE, place);
-    any->primitive = PEG_EXPR_ANY;
-    return any;
-  }
+  if (peg_scan_take(s, ".")) return make_terminal(p, PEG_EXPR_ANY, place);
   if (peg_scan_sees(s, "(")) return parse_group(p);
   if (at_definition(*s)) {
     PEG_REJECT(p->b, ((peg_place){s->source, s->token_end}),
@@ -233,69 +228,69 @@ static bool parse_action(parser *p) {
   return true;
 }
 
-static peg_term *parse_suffixed(parser *p) {
+static peg_expr *parse_suffixed(parser *p) {
   peg_place place = peg_scan_place(&p->s);
-  peg_term *term = parse_primary(p);
+  peg_expr *term = parse_primary(p);
   skip(&p->s);
-  if (p->spaced) term = wrap(p, PEG_TERM_SPACED, place, term);
+  if (p->spaced) term = wrap(p, PEG_PEGGED_SPACED, place, term);
   for (;;) {
     if (take(&p->s, "?"))
-      term = wrap(p, PEG_TERM_OPTIONAL, place, term);
+      term = wrap(p, PEG_EXPR_OPTIONAL, place, term);
     else if (take(&p->s, "*"))
-      term = wrap(p, PEG_TERM_STAR, place, term);
+      term = loop(p, place, term, 0);
     else if (take(&p->s, "+"))
-      term = wrap(p, PEG_TERM_PLUS, place, term);
+      term = loop(p, place, term, 1);
     else if (!parse_action(p))
       return term;
   }
 }
 
 // Consumes a prefix that shapes the tree, or the same mark at the end of an arrow.
-static bool take_shape(peg_scanner *s, peg_term_kind *kind) {
+static bool take_shape(peg_scanner *s, peg_expr_kind *kind) {
   if (take(s, ":") || take(s, ";"))
-    *kind = PEG_TERM_DISCARD;
+    *kind = PEG_PEGGED_DISCARD;
   else if (take(s, "~"))
-    *kind = PEG_TERM_FUSE;
+    *kind = PEG_PEGGED_FUSE;
   else if (take(s, "%"))
-    *kind = PEG_TERM_PROPAGATE;
+    *kind = PEG_PEGGED_PROPAGATE;
   else if (take(s, "^"))
-    *kind = PEG_TERM_KEEP;
+    *kind = PEG_PEGGED_KEEP;
   else
     return false;
   return true;
 }
 
-static peg_term *parse_member(parser *p) {
+static peg_expr *parse_member(parser *p) {
   peg_place place = peg_scan_place(&p->s);
-  peg_term_kind kind = PEG_TERM_AND;
+  peg_expr_kind kind = PEG_EXPR_AND;
   if (take(&p->s, "!"))
-    kind = PEG_TERM_NOT;
+    kind = PEG_EXPR_NOT;
   else if (!take(&p->s, "&") && !take_shape(&p->s, &kind))
     return parse_suffixed(p);
   peg_place start = peg_scan_place(&p->s);
   peg_builder_enter(p->b, place);
-  peg_term *operand = parse_member(p);
+  peg_expr *operand = parse_member(p);
   peg_builder_leave(p->b);
-  if (kind == PEG_TERM_AND || kind == PEG_TERM_NOT) shown(p, start, operand);
+  if (kind == PEG_EXPR_AND || kind == PEG_EXPR_NOT) shown(p, start, operand);
   return wrap(p, kind, place, operand);
 }
 
-static peg_term *parse_sequence(parser *p) {
-  peg_terms members = {0};
+static peg_expr *parse_sequence(parser *p) {
+  peg_exprs members = {0};
   do {
-    peg_term *member = parse_member(p);
+    peg_expr *member = parse_member(p);
     PEG_PUSH(p->b->scratch, members, member);
   } while (at_member(&p->s));
-  return join(p, PEG_TERM_SEQUENCE, members);
+  return join(p, PEG_EXPR_SEQUENCE, members);
 }
 
-static peg_term *parse_expression(parser *p) {
+static peg_expr *parse_expression(parser *p) {
   peg_scanner *s = &p->s;
   peg_builder_enter(p->b, peg_scan_place(s));
   bool longest = !take(s, "/") && take(s, "|");
-  peg_terms choices = {0};
+  peg_exprs choices = {0};
   do {
-    peg_term *choice = parse_sequence(p);
+    peg_expr *choice = parse_sequence(p);
     PEG_PUSH(p->b->scratch, choices, choice);
     if (choices.count == 1 && peg_scan_sees(s, "|")) longest = true;
     if (peg_scan_sees(s, "/")) refuse_mistakes(s);
@@ -304,7 +299,7 @@ static peg_term *parse_expression(parser *p) {
     PEG_REJECT(p->b, peg_scan_place(s), "\"/\" and \"|\" cannot be mixed without parentheses");
   }
   peg_builder_leave(p->b);
-  return join(p, longest ? PEG_TERM_LONGEST : PEG_TERM_CHOICE, choices);
+  return join(p, longest ? PEG_EXPR_LONGEST : PEG_EXPR_CHOICE, choices);
 }
 
 // ---- Definitions -------------------------------------------------------------------------------
@@ -314,11 +309,8 @@ static void parse_parameter(parser *p) {
   peg_place place = peg_scan_place(&p->s);
   peg_string name = peg_scan_name(&p->s);
   if (name.length == 0) peg_scan_expected(&p->s, "the name of a parameter");
-  if (peg_map_get(&p->parameters, name) != PEG_NONE) {
-    PEG_REJECT(p->b, place, "there are two parameters named \"%s\"", peg_show(p->b, name));
-  }
   skip(&p->s);
-  peg_term *fallback = NULL;
+  peg_expr *fallback = NULL;
   if (take(&p->s, "=")) {
     peg_place start = peg_scan_place(&p->s);
     fallback = shown(p, start, parse_expression(p));
@@ -326,27 +318,41 @@ static void parse_parameter(parser *p) {
     PEG_REJECT(p->b, place, "the parameter \"%s\" needs a default, as an earlier one has one",
                peg_show(p->b, name));
   }
-  *peg_map_slot(p->b->scratch, &p->parameters, name) = definition->defaults.count;
+  peg_build_parameter(p->b, place, name);
   PEG_PUSH(p->b->scratch, definition->defaults, fallback);
 }
 
 // The arrow and what follows it.
-static peg_term *parse_body(parser *p) {
+static peg_expr *parse_body(parser *p) {
   peg_scanner *s = &p->s;
   if (!peg_scan_take(s, "<")) expected(s, "an arrow such as \"<-\"");
-  peg_term_kind shape = PEG_TERM_DISCARD;
+  peg_expr_kind shape = PEG_PEGGED_DISCARD;
   p->definition.silent = peg_scan_sees(s, ":");
   bool shaped = take_shape(s, &shape);
   p->spaced = !shaped && !take(s, "-") && !parse_action(p);
   if (p->spaced) skip(s);
-  peg_term *body = parse_expression(p);
+  peg_expr *body = parse_expression(p);
   return shaped ? wrap(p, shape, body->place, body) : body;
 }
 
 static void begin_definition(parser *p) {
   p->definition = (peg_definition){.place = p->predefining ? PEG_NOWHERE : peg_scan_place(&p->s)};
-  p->parameters = (peg_map){0};
+
   p->spaced = false;
+}
+
+// Keeps the text from `start` to here.
+static void add_passage(parser *p, uint32_t start) {
+  const peg_definition *d = &p->definition;
+  if (p->predefining) return;
+  peg_passage passage = {d->name, {p->s.text + start, p->s.at - start}, d->defaults.count, d->bare};
+  PEG_PUSH(p->b->arena, p->grammar->passages, passage);
+}
+
+static void end_definition(parser *p) {
+  add_passage(p, p->definition.place.offset);
+  PEG_PUSH(p->b->scratch, p->grammar->definitions, p->definition);
+  peg_forget_parameters(p->b);
 }
 
 static void parse_definition(parser *p) {
@@ -361,7 +367,7 @@ static void parse_definition(parser *p) {
   }
   skip(s);
   p->definition.body = parse_body(p);
-  PEG_PUSH(p->b->scratch, p->grammar->definitions, p->definition);
+  end_definition(p);
 }
 
 static void parse_definitions(parser *p) {
@@ -378,7 +384,7 @@ static void parse_bare_expression(parser *p, peg_string name) {
   p->definition.bare = true;
   p->definition.body = parse_expression(p);
   if (!peg_scan_done(&p->s)) expected(&p->s, "the end of the expression");
-  PEG_PUSH(p->b->scratch, p->grammar->definitions, p->definition);
+  end_definition(p);
 }
 
 // `A :B` is an expression, so a colon that stands apart from the name must have rules after it.
@@ -402,14 +408,16 @@ void peg_pegged_parse(peg_pegged *grammar, uint32_t source) {
   peg_builder *b = grammar->builder;
   parser p = {peg_scanner_open(b, source), b, .grammar = grammar};
   p.s.unicode_escapes = true;
+  uint32_t start = p.s.at;
   skip(&p.s);
-  if (source == b->derived) {
+  bool has_header = source != b->derived && parse_header(&p);
+  if (source == 0) add_passage(&p, start);
+  if (source == b->derived)
     parse_bare_expression(&p, (peg_string){0});
-  } else if (parse_header(&p) || source > 0 || peg_scan_done(&p.s) || at_definition(p.s)) {
+  else if (has_header || source > 0 || peg_scan_done(&p.s) || at_definition(p.s))
     parse_definitions(&p);
-  } else {
+  else
     parse_bare_expression(&p, PEG_STRING("start"));
-  }
 }
 
 // ---- Predefined rules --------------------------------------------------------------------------
@@ -458,8 +466,7 @@ void peg_pegged_predefine(peg_pegged *grammar) {
   for (size_t i = 0; i < PEG_COUNT_OF(primitives); i++) {
     begin_definition(&p);
     p.definition.name = (peg_string){primitives[i].name, strlen(primitives[i].name)};
-    p.definition.body = make(&p, PEG_TERM_PRIMITIVE, PEG_NOWHERE, (peg_terms){0});
-    p.definition.body->primitive = primitives[i].kind;
+    p.definition.body = make(&p, primitives[i].kind, PEG_NOWHERE, (peg_exprs){0});
     PEG_PUSH(b->scratch, grammar->definitions, p.definition);
   }
 }

@@ -2,6 +2,7 @@
 // consume the blanks after them.
 #include "analysis/check.h"
 #include "notation/builtins.h"
+#include "notation/call.h"
 #include "notation/notation.h"
 #include "notation/term.h"
 #include "text/charset.h"
@@ -30,6 +31,7 @@ static const peg_mistake mistakes[] = {
     {";", "a rule in pest's notation ends at its \"}\", without a \";\""},
 };
 
+static peg_expr *read_argument(peg_scanner *s);
 static peg_expr *read_choice(peg_scanner *s);
 
 static void skip(peg_scanner *s) {
@@ -163,7 +165,7 @@ static peg_expr *read_push_literal(peg_scanner *s, peg_place start) {
 // ---- Expressions -------------------------------------------------------------------------------
 
 static bool sees_definition(peg_scanner ahead) {
-  return peg_scan_name(&ahead).length > 0 && skip_to(&ahead, "=");
+  return peg_skip_head(&ahead, COMMENTS) != PEG_NONE && peg_scan_sees(&ahead, "=");
 }
 
 static bool sees_tag(peg_scanner ahead) {
@@ -205,6 +207,8 @@ static peg_expr *read_named(peg_scanner *s) {
   peg_place start = peg_scan_place(s);
   peg_string name = peg_scan_name(s);
   peg_expr_kind kind = peg_stack_kind(name);
+  if (kind == PEG_EXPR_CALL && peg_scan_sees(s, "("))
+    return peg_read_use(s, COMMENTS, start, name, read_argument);
   if (kind == PEG_EXPR_CALL) return peg_build_call(s->builder, start, name);
   if (kind == PEG_EXPR_PEEK && skip_to(s, "[")) return read_slice(s, start);
   if (kind != PEG_EXPR_PUSH && kind != PEG_EXPR_PUSH_LITERAL)
@@ -252,10 +256,16 @@ static peg_expr *read_sequence(peg_scanner *s) {
   return read_joined(s, PEG_EXPR_SEQUENCE, "~", read_tagged);
 }
 
-static peg_expr *read_choice(peg_scanner *s) {
+static peg_expr *read_argument(peg_scanner *s) {
   take(s, "|");
   peg_expr *expr = read_joined(s, PEG_EXPR_CHOICE, "|", read_sequence);
-  refuse_continuation(s);
+  if (!peg_scan_sees(s, ",")) refuse_continuation(s);
+  return expr;
+}
+
+static peg_expr *read_choice(peg_scanner *s) {
+  peg_expr *expr = read_argument(s);
+  refuse_mistakes(s);
   return expr;
 }
 
@@ -264,6 +274,11 @@ static peg_expr *read_choice(peg_scanner *s) {
 static bool is_reserved(peg_string name) {
   return peg_stack_kind(name) != PEG_EXPR_CALL || peg_string_equal(name, PEG_STRING("ANY")) ||
          peg_string_equal(name, PEG_STRING("SOI")) || peg_string_equal(name, PEG_STRING("EOI"));
+}
+
+static void refuse_reserved(peg_builder *b, peg_place place, peg_string name) {
+  if (is_reserved(name))
+    PEG_REJECT(b, place, "%s is built in and cannot be redefined", peg_show(b, name));
 }
 
 static void read_modifier(peg_scanner *s, peg_rule *rule) {
@@ -285,9 +300,11 @@ static void read_definition(peg_scanner *s) {
   if (peg_scan_sees(s, "#")) peg_scan_reject(s, rule.place, not_a_comment);
   rule.name = peg_scan_name(s);
   if (rule.name.length == 0) expected(s, "the name of a rule");
-  if (is_reserved(rule.name))
-    PEG_REJECT(b, rule.place, "%s is built in and cannot be redefined", peg_show(b, rule.name));
+  refuse_reserved(b, rule.place, rule.name);
   skip(s);
+  peg_read_parameters(s, COMMENTS);
+  for (uint32_t i = 0; i < b->parameters.count; i++)
+    refuse_reserved(b, rule.place, b->parameters.items[i]);
   if (!take(s, "=")) expected(s, "\"=\" after the name of the rule");
   read_modifier(s, &rule);
   if (!peg_scan_sees(s, "{")) peg_scan_expected(s, "\"{\" before the body of the rule");
@@ -298,10 +315,11 @@ static void read_definition(peg_scanner *s) {
 
 // A first source is an expression unless it starts with what can only be the name of a rule.
 static bool is_bare(peg_scanner ahead) {
+  if (sees_definition(ahead)) return false;
   peg_string name = peg_scan_name(&ahead);
   if (name.length == 0) return peg_scan_sees_any(&ahead, "\"'^(&!|[.") || sees_tag(ahead);
   skip(&ahead);
-  if (peg_scan_sees(&ahead, "=")) return false;
+
   return peg_scan_done(&ahead) || peg_scan_sees_any(&ahead, "~|*+?") || is_reserved(name) ||
          peg_is_builtin(ahead.builder, name);
 }
@@ -317,13 +335,22 @@ static void read_source(peg_builder *b, uint32_t source) {
   while (!peg_scan_done(&s)) read_definition(&s);
 }
 
+static uint32_t find_skipped(peg_builder *b, const char *name) {
+  uint32_t rule = peg_builder_find(b, peg_string_of(name));
+  if (rule != PEG_NONE && b->model->rules[rule].pattern)
+    PEG_REJECT(b, b->model->rules[rule].place,
+               "%s is skipped implicitly, so it cannot have parameters", name);
+  return rule;
+}
+
 void peg_read_pest(peg_builder *b) {
   peg_model *model = b->model;
   for (uint32_t source = 0; source < model->source_count; source++) read_source(b, source);
-  model->whitespace = peg_builder_find(b, PEG_STRING("WHITESPACE"));
-  model->comment = peg_builder_find(b, PEG_STRING("COMMENT"));
+  model->whitespace = find_skipped(b, "WHITESPACE");
+  model->comment = find_skipped(b, "COMMENT");
   for (uint32_t rule = 0; rule < model->rule_count && model->start == PEG_NONE; rule++)
-    if (rule != model->whitespace && rule != model->comment) model->start = rule;
+    if (rule != model->whitespace && rule != model->comment && !model->rules[rule].pattern)
+      model->start = rule;
   peg_resolve_with_builtins(b);
   peg_check_loops(b);
 }

@@ -93,6 +93,14 @@ void peg_scan_line(peg_scanner *s) {
   while (!peg_scan_done(s) && !ends_line(peg_scan_peek(s))) s->at++;
 }
 
+void peg_scan_enclosed(peg_scanner *s, char closing) {
+  for (s->at++; !peg_scan_done(s);) {
+    char c = s->text[s->at++];
+    if (c == closing) return;
+    if (c == '\\' && !peg_scan_done(s)) s->at++;
+  }
+}
+
 static void skip_block_comment(peg_scanner *s) {
   peg_place start = peg_scan_place(s);
   uint32_t depth = 0;

@@ -13,7 +13,8 @@ typedef struct {
   uint32_t at;
   uint32_t token_end, blanks_end; // where the blanks that were skipped last begin and end
   uint32_t long_literal;          // the start of the first literal of several lines, or PEG_NONE
-  bool unicode_escapes; // \u and \U count as the character written out, so never as a byte
+  bool unicode_escapes;   // \u and \U count as the character written out, so never as a byte
+  const peg_map *arities; // where a reader must know them ahead: each rule's count of parameters
 } peg_scanner;
 
 // At the start of one of the model's sources, past any BOM.
@@ -66,6 +67,9 @@ uint32_t peg_scan_digits(peg_scanner *s, unsigned base, uint32_t most, uint64_t 
 bool peg_scan_count(peg_scanner *s, uint64_t *count);
 // Consumes the rest of the line, without its end.
 void peg_scan_line(peg_scanner *s);
+
+// Consumes the byte that comes next and all up to `closing`, where a backslash escapes.
+void peg_scan_enclosed(peg_scanner *s, char closing);
 
 // The comments of a notation, as a sum of flags.
 enum {

@@ -47,7 +47,7 @@ function compare.actual(compiled, case, expected)
     gmatch = false,
   }
   for _, method in ipairs({ "match", "parse" }) do
-    if expected[method] == "committed" and actual[method]:find " at " then
+    if expected and expected[method] == "committed" and actual[method]:find " at " then
       actual[method] = "committed"
     end
   end

@@ -20,6 +20,7 @@ static const char *const kinds[] = {
     [PEG_EXPR_VALUE] = "value",
     [PEG_EXPR_INTERVAL] = "interval",
     [PEG_EXPR_PROSE] = "prose",
+    [PEG_EXPR_PARAMETER] = "parameter",
     [PEG_EXPR_PUSH] = "push",
     [PEG_EXPR_PUSH_LITERAL] = "push_literal",
     [PEG_EXPR_PEEK] = "peek",
@@ -148,11 +149,17 @@ static void push_expression(lua_State *L, const peg_model *model, const peg_expr
   case PEG_EXPR_PEEK_SLICE: describe_slice(L, expr); break;
   case PEG_EXPR_REPEAT: describe_loop(L, expr); break;
   case PEG_EXPR_CALL: set_rule(L, "rule", expr->rule); break;
+  case PEG_EXPR_PARAMETER: set_string(L, "parameter", expr->written); break;
   case PEG_EXPR_COMMIT: set_string(L, "label", expr->commit.name); break;
   case PEG_EXPR_TAG: set_string(L, "tag", model->tags[expr->tag - 1]); break;
   default: break;
   }
-  if (expr->count == 0 && expr->written.bytes) set_string(L, "written", expr->written);
+  if (expr->kind == PEG_EXPR_CALL && expr->use) {
+    push_expression(L, model, expr->use);
+    lua_setfield(L, -2, "use");
+  }
+  if ((expr->count == 0 || expr->kind == PEG_EXPR_CALL) && expr->written.bytes)
+    set_string(L, "written", expr->written);
   for (uint32_t i = 0; i < expr->count; i++) {
     push_expression(L, model, expr->parts[i]);
     lua_rawseti(L, -2, i + 1);
@@ -177,6 +184,15 @@ static void describe_rule(lua_State *L, const peg_model *model, const peg_rule *
   set_flag(L, "makes_node", rule->makes_node);
   push_expression(L, model, rule->body);
   lua_setfield(L, -2, "body");
+  if (!rule->pattern) return;
+  push_expression(L, model, rule->pattern);
+  lua_setfield(L, -2, "pattern");
+  lua_newtable(L);
+  for (uint32_t i = 0; i < rule->parameter_count; i++) {
+    peg_lua_push_string(L, rule->parameters[i]);
+    lua_rawseti(L, -2, i + 1);
+  }
+  lua_setfield(L, -2, "parameters");
 }
 
 // Calls point at the tables of rules, so those are all made before any is filled.
@@ -203,6 +219,19 @@ static void push_remarks(lua_State *L, const peg_model *model) {
   }
 }
 
+static void push_passages(lua_State *L, const peg_model *model) {
+  lua_newtable(L);
+  for (uint32_t i = 0; i < model->passage_count; i++) {
+    const peg_passage *passage = &model->passages[i];
+    lua_newtable(L);
+    if (passage->name.bytes) set_string(L, "name", passage->name);
+    set_string(L, "text", passage->text);
+    peg_lua_set_integer(L, "arity", passage->parameter_count);
+    set_flag(L, "bare", passage->bare);
+    lua_rawseti(L, -2, i + 1);
+  }
+}
+
 static void push_sources(lua_State *L, const peg_model *model) {
   lua_newtable(L);
   for (uint32_t i = 0; i < model->source_count; i++) {
@@ -220,6 +249,8 @@ static int build_model(lua_State *L) {
   lua_setfield(L, MODEL, "rules");
   push_remarks(L, model);
   lua_setfield(L, MODEL, "remarks");
+  push_passages(L, model);
+  lua_setfield(L, MODEL, "passages");
   push_sources(L, model);
   lua_setfield(L, MODEL, "sources");
   lua_getiuservalue(L, GRAMMAR, PEG_LUA_GRAMMAR_NAME);

@@ -12,6 +12,7 @@ local MODES = { atomic = "atomic", compound = "compound atomic", non_atomic = "n
 ---@param e peg.Expression
 ---@return string? label if the expression is drawn as one station
 local function label_of(e)
+  if e.rule and (e.use or e[1]) then return e.written end
   if e.rule then return e.rule.name end
   return model.written(e)
 end
@@ -110,16 +111,25 @@ end
 local function figure_of(grammar, rule)
   local is_skipped = rule == grammar.whitespace or rule == grammar.comment
   local note = is_skipped and "skipped implicitly" or MODES[rule.mode] or rule.silent and "silent"
-  return { title = rule.name, note = note or "", track = track_of(rule.body, ROOM) }
+  return {
+    title = model.head(rule),
+    note = note or "",
+    track = track_of(rule.pattern or rule.body, ROOM),
+  }
 end
 
 ---@param grammar peg.Model
 ---@param name any or nil for all
 ---@return peg.Figure[]
 local function figures_of(grammar, name)
-  local figures = {}
+  local figures, patterns = {}, {}
   for _, rule in ipairs(grammar.rules) do
-    if rule.origin ~= "builtin" and (name == nil or rule.name == name) then
+    if
+      rule.origin ~= "builtin"
+      and not patterns[rule.name]
+      and (name == nil or rule.name == name)
+    then
+      patterns[rule.name] = rule.pattern -- which stands for its instances
       figures[#figures + 1] = figure_of(grammar, rule)
     end
   end

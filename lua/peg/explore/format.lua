@@ -135,6 +135,12 @@ local function default_text(grammar)
   return text or kept_names(grammar) and text_in(grammar, "pest"), feature
 end
 
+---@param e peg.Expression
+local function remove_spacing(e)
+  table.move(model.visible_parts(e), 1, #e, 1, e)
+  if e.use then model.walk(e.use, remove_spacing) end
+end
+
 ---The grammar as it was written, under a comment with the options that its text cannot say.
 ---@param g peg.Grammar
 ---@return string
@@ -145,7 +151,7 @@ local function text_with_options(g)
   if grammar.spacing then options[#options + 1] = "spacing = true" end
   for _, rule in ipairs(grammar.rules) do
     rule.makes_node = not rule.silent or nil
-    model.walk(rule.body, function(e) table.move(model.visible_parts(e), 1, #e, 1, e) end)
+    model.walk(rule.pattern or rule.body, remove_spacing)
   end
   grammar.spacing = nil
   return write(grammar, grammar.notation, assert(rules_in(grammar, grammar.notation)), options)

@@ -48,10 +48,20 @@ end
 ---@return peg.Box
 local function build(e, style, bytes, level)
   if e.kind == "skip" then return build(e[1], style, bytes, level) end
+  e = e.use or e
   local parts = model.visible_parts(e)
   local box
-  if #parts == 0 or model.written(e) then
-    local text = e.rule and e.rule.name or model.written(e) or style.terminal(e, bytes)
+  if e.rule and parts[1] then
+    for i, part in ipairs(parts) do
+      local argument = build(part, style, bytes, infix.CHOICE)
+      parts[i] = new_box("", { argument }, "", i < #parts and "," or "", infix.PRIMARY)
+    end
+    return new_box(e.rule.name .. "(", parts, "", ")", infix.PRIMARY)
+  elseif #parts == 0 or model.written(e) then
+    local text = e.rule and e.rule.name
+      or e.parameter
+      or model.written(e)
+      or style.terminal(e, bytes)
     return new_box(text, {}, "", "", infix.PRIMARY)
   elseif e.kind == "sequence" or e.kind == "choice" or e.kind == "longest" then
     if #parts == 1 then return build(parts[1], style, bytes, level) end

@@ -24,6 +24,8 @@ local core = require "peg.core"
 ---@field written_min integer? of a count that is reversed, and so counts as its max
 ---@field max number? math.huge if there is no bound
 ---@field rule peg.Rule? that is called
+---@field use peg.Expression? a call of an instance as it was written, with its arguments as parts
+---@field parameter string? its name
 ---@field tag string?
 ---@field label string? of a commit
 
@@ -34,6 +36,8 @@ local core = require "peg.core"
 ---@field origin "written"|"instance"|"builtin"|"expression"
 ---@field silent boolean? as written
 ---@field makes_node boolean? after the option `keep`
+---@field parameters string[]?
+---@field pattern peg.Expression? the body of a rule with parameters, as it was written
 
 ---@class peg.Remark: peg.Place
 ---@field message string
@@ -45,6 +49,7 @@ local core = require "peg.core"
 ---@field whitespace peg.Rule?
 ---@field comment peg.Rule?
 ---@field remarks peg.Remark[]
+---@field passages { name: string?, text: string, arity: integer, bare: boolean? }[]
 ---@field sources string[]
 ---@field name string
 ---@field notation string
@@ -126,6 +131,13 @@ end
 function model.written(e)
   if e.kind ~= "choice" or not e[2] or not e.position then return e.written end
   return e[1].position == e[#e].position and e[1].written == e[#e].written and e[1].written or nil
+end
+
+---A rule's name, with its parameters if it has any.
+---@param rule peg.Rule
+---@return string
+function model.head(rule)
+  return rule.name .. (rule.parameters and "(" .. table.concat(rule.parameters, ", ") .. ")" or "")
 end
 
 ---The kinds that match just as their one part does.

@@ -1,57 +1,33 @@
--- Writes a Pegged grammar from its sources, since the model has only the uses of a rule with
--- parameters, and not the rule.
+-- Writes a Pegged grammar from the passages of its sources, which keep its shapes and comments.
 local core = require "peg.core"
 local display = require "peg.explore.display"
 
 local CONTINUATION = "      "
 
--- Just enough of Pegged to tell where each definition starts. It accepts any text.
-local OUTLINE = core.compile(
+-- The pieces between which a line may break. It accepts any text.
+local PIECES = core.compile(
   [=[
-  text       <- '\xEF\xBB\xBF'? header bare definition*
-  header     <- gap (title ':' gap &head)?
-  title      <- word gap
-  bare       <- (!head token)*
-  definition <- name parameters? gap '<' (!head token)*
-  head       <- word parameters? gap '<'
-  name       <- word
-  parameters <- '(' parameter (',' parameter)* ')'
-  parameter  <- (group / ![,)] token)*
-  group      <- '(' (group / !')' token)* ')'
   piece      <- [ \t]* ('\r'? '\n' / comment / (![ \t\n#] !'\r\n' token)*)
-  token      <- comment / string / class / action / word / .
-  gap        <- ([ \t\r\n] / comment)*
+  token      <- comment / string / class / action / .
   comment    <- '#' [^\r\n]*
-  word       <- [A-Za-z_] [A-Za-z_0-9]*
   string     <- '"' ('\\' . / [^"])* '"' / "'" ('\\' . / [^'])* "'"
   class      <- '[' ('\\' . / [^\]])* ']'
   action     <- '{' (action / string / d_text / [^}])* '}'
   d_text     <- '`' [^`]* '`' / '//' [^\r\n]* / '/*' (!'*/' .)* '*/' / '/+' (!'+/' .)* '+/'
 ]=],
-  { encoding = "bytes", keep = { "header", "title", "bare", "definition", "name", "parameter" } }
+  { encoding = "bytes", keep = {} }
 )
 
 ---@param text string
 ---@return string
 local function trim(text) return text:match "^.*%S" or "" end
 
----Gives each definition of a source to `define`, with its name and its number of parameters.
----@param outline peg.Match
----@param define fun(name: string, arity: integer, text: string)
-local function read_definitions(outline, define)
-  local bare = outline:first("bare").text
-  if bare ~= "" then define("start", 0, "start <- " .. bare) end
-  for definition in outline:each "definition" do
-    define(definition[1].text, #definition - 1, definition.text)
-  end
-end
-
 ---Breaks the lines that are too long, at blanks between tokens or in a comment.
 ---@param text string
 ---@return string
 local function wrap(text)
   local pieces, column = {}, 0
-  for match in OUTLINE:gmatch(text, "piece") do
+  for match in PIECES:gmatch(text) do
     local piece = match.text
     local word, width = piece:match "[^ \t].*" or "", display.width(piece:match "[^\r\n]*")
     if column + width > display.WIDTH and word:find "^#" then
@@ -69,19 +45,18 @@ end
 ---@param grammar peg.Model
 ---@return string
 return function(grammar)
-  local header, texts, indices, start = nil, {}, {}, nil
-  for _, source in ipairs(grammar.sources) do
-    local outline = assert(OUTLINE:parse(source))
-    header = header
-      or outline[1].text:gsub("^# Compile with [^\n]*\n", "")
-        .. (outline[1][1] and "" or "Grammar:\n")
-    read_definitions(outline, function(name, arity, text)
-      local key = name .. "/" .. arity
-      indices[key] = indices[key] or #texts + 1
-      texts[indices[key]] = trim(text)
-      if name == grammar.start.name and (arity == 0 or not start) then start = indices[key] end
-    end)
+  local header = grammar.passages[1].text:gsub("^# Compile with [^\n]*\n", "")
+  if not header:gsub("#[^\r\n]*", ""):find ":" then header = header .. "Grammar:\n" end
+  local texts, indices, start = {}, {}, nil
+  for i = 2, #grammar.passages do
+    local passage = grammar.passages[i]
+    local key = passage.name .. "/" .. passage.arity
+    indices[key] = indices[key] or #texts + 1
+    texts[indices[key]] = (passage.bare and "start <- " or "") .. trim(passage.text)
+    if passage.name == grammar.start.name and (passage.arity == 0 or not start) then
+      start = indices[key]
+    end
   end
-  table.insert(texts, 1, table.remove(texts, start))
+  if start then table.insert(texts, 1, table.remove(texts, start)) end
   return wrap(trim(header) .. "\n  " .. table.concat(texts, "\n  "))
 end

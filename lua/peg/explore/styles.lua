@@ -2,6 +2,7 @@
 local charset = require "peg.explore.charset"
 local display = require "peg.explore.display"
 local infix = require "peg.explore.infix"
+local model = require "peg.explore.model"
 
 local ESCAPES = { [9] = "\\t", [10] = "\\n", [13] = "\\r", [92] = "\\\\" }
 
@@ -69,7 +70,10 @@ function pest.unary(e)
 end
 
 function pest.define(rule, body)
-  local head = ("%s = %s{"):format(rule.name, rule.silent and "_" or MODIFIERS[rule.mode] or "")
+  local head = ("%s = %s{"):format(
+    model.head(rule),
+    rule.silent and "_" or MODIFIERS[rule.mode] or ""
+  )
   if #head + body.width + #"  }" <= display.WIDTH then
     return infix.layout(head .. " ", body) .. " }"
   end
@@ -113,7 +117,7 @@ function ford.unary(e)
   return infix.unary(e)
 end
 
-function ford.define(rule, body) return infix.layout(rule.name .. " <- ", body) end
+function ford.define(rule, body) return infix.layout(model.head(rule) .. " <- ", body) end
 
 -- ABNF --------------------------------------------------------------------------------------------
 

@@ -13,6 +13,7 @@ local model = require "peg.explore.model"
 ---@field rule peg.Rule? that is being translated
 ---@field copies table<peg.Rule, peg.Rule> the rules that the result defines
 ---@field quiet table<peg.Rule, boolean> the rules whose bodies are sure to leave no nodes
+---@field patterns boolean whether rules with parameters are written, and not their instances
 ---@field size integer of the result so far, in expressions
 
 local MAX_GROWTH = 100000 -- expressions that spelling out one count or built-in rule may add
@@ -214,7 +215,14 @@ function restate.loop(t, e)
 end
 
 function restate.call(t, e)
-  if t.copies[e.rule] then return { kind = "call", rule = t.copies[e.rule] } end
+  e = t.patterns and e.use or e
+  if t.copies[e.rule] then
+    local call = { kind = "call", rule = t.copies[e.rule] }
+    for i, argument in ipairs(e) do
+      call[i] = translate(t, argument)
+    end
+    return call
+  end
   if t.target == "abnf" then return e end
   local before = t.size
   local body = translate(t, e.rule.body)
@@ -259,6 +267,7 @@ end
 ---@param e peg.Expression
 ---@return boolean
 local function has_plain_call(e)
+  if e.parameter then return true end
   if e.rule then return e.rule.makes_node and (e.rule.mode or "atomic") == "atomic" or false end
   for _, part in ipairs(e.kind ~= "ahead" and e.kind ~= "unless" and e or {}) do
     if has_plain_call(part) then return true end
@@ -271,7 +280,7 @@ end
 ---@param rule peg.Rule
 local function check_plain(t, rule)
   if not rule.makes_node then refuse(t, rule.silent and "a silent rule" or "the option keep") end
-  if rule.mode == "atomic" and has_plain_call(rule.body) then
+  if rule.mode == "atomic" and has_plain_call(rule.pattern or rule.body) then
     refuse(t, "an atomic rule that hides the nodes of others")
   end
 end
@@ -291,7 +300,11 @@ end
 ---@return string
 local function choose_name(t, rule, taken)
   local name = rule.name
-  if not rule.makes_node and (rule.origin == "builtin" or rule.origin == "instance") then
+  if
+    not rule.makes_node
+    and not rule.pattern
+    and (rule.origin == "builtin" or rule.origin == "instance")
+  then
     while taken[name] or PEST_RESERVED[name] or IMPLICIT[name] do
       name = name .. "_"
     end
@@ -322,7 +335,8 @@ local function rules_to_define(t)
     if start and not passed_over then
       rules[#rules + 1], start = start, nil
     end
-    if rule ~= t.model.start and (not supplied or t.target == "pest") then
+    local stands_aside = rule.origin == "instance" and t.patterns == not rule.pattern
+    if rule ~= t.model.start and not stands_aside and (not supplied or t.target == "pest") then
       rules[#rules + 1] = rule
     end
   end
@@ -352,7 +366,7 @@ local function translate_rules(t)
     refuse(t, "implicit whitespace")
   end
   for _, rule in ipairs((model.sort(t.model.rules, model.callees))) do
-    t.quiet[rule] = is_quiet(t, rule.body)
+    t.quiet[rule] = not rule.pattern and is_quiet(t, rule.body)
   end
   local originals, rules, taken = rules_to_define(t), {}, {}
   for i, rule in ipairs(originals) do
@@ -360,11 +374,11 @@ local function translate_rules(t)
     (t.target == "pest" and check_silenced or check_plain)(t, rule)
     rules[i] =
       { name = choose_name(t, rule, taken), mode = rule.mode, silent = not rule.makes_node }
-    t.copies[rule] = rules[i]
+    t.copies[rule], rules[i].parameters = rules[i], rule.parameters
   end
   for i, rule in ipairs(originals) do
     t.rule = rule
-    rules[i].body = translate(t, rule.body)
+    rules[i].body = translate(t, rule.pattern or rule.body)
   end
   if t.target == "pest" and t.model.notation ~= "pest" then disarm_implicit(t, rules) end
   return rules
@@ -376,6 +390,7 @@ end
 ---@return peg.Obstacle? obstacle
 return function(grammar, target)
   local t = { model = grammar, target = target, copies = {}, quiet = {}, size = 0 }
+  t.patterns = target ~= "crlf" and grammar.notation ~= "pegged"
   local ok, result = pcall(translate_rules, t)
   if ok then return result end
   if type(result) ~= "table" then error(result, 0) end

@@ -1,0 +1,153 @@
+// Fills in arguments, and makes the instances of rules with parameters.
+#include "model/expand.h"
+
+// An expansion may take this many steps, and more for each expression of the text.
+enum { FREE_STEPS = 250000, STEPS_PER_EXPRESSION = 16, BYTES_PER_STEP = 64 };
+
+// Arguments lie in the scratch arena, and have ids beyond those of the model's expressions.
+#define FIRST_ARGUMENT PEG_MAX_EXPRESSIONS
+
+void peg_expansion_spend(peg_expansion *x, size_t steps) {
+  if (x->culprit == 0) return;
+  const peg_rule *rule = &x->b->model->rules[x->culprit - 1];
+  if (steps > x->steps_left)
+    PEG_REJECT(x->b, rule->place, "the parameters of rule \"%s\" expand without end, or too far",
+               peg_show(x->b, rule->name));
+  x->steps_left -= steps;
+}
+
+// ---- Arguments ---------------------------------------------------------------------------------
+
+// What tells apart expressions of one kind that have the same parts.
+static peg_string data_of(const peg_expr *expr) {
+  switch (expr->kind) {
+  case PEG_EXPR_LITERAL:
+  case PEG_EXPR_PUSH_LITERAL: return expr->literal.text;
+  case PEG_EXPR_SET:
+    return (peg_string){(const char *)expr->set.ranges, expr->set.count * sizeof(peg_range)};
+  case PEG_EXPR_PEEK_SLICE: return PEG_KEY(expr->slice);
+  case PEG_EXPR_CALL: return PEG_KEY(expr->rule);
+  case PEG_EXPR_REPEAT: return PEG_KEY(expr->repeat);
+  case PEG_EXPR_COMMIT: return expr->commit.name;
+  case PEG_EXPR_TAG: return PEG_KEY(expr->tag);
+  default: return (peg_string){0};
+  }
+}
+
+// A key made of a number, the ids of `count` arguments, and some bytes.
+static peg_string make_key(peg_expansion *x, uint32_t number, peg_expr *const *arguments,
+                           uint32_t count, peg_string data) {
+  size_t size = (2 + (size_t)count) * sizeof(uint32_t);
+  peg_expansion_spend(x, 1 + (size + data.length) / BYTES_PER_STEP);
+  uint32_t *words = peg_arena_alloc(x->b->scratch, size + data.length, 1);
+  words[0] = number;
+  words[1] = count;
+  for (uint32_t i = 0; i < count; i++) words[2 + i] = arguments[i]->id;
+  if (data.length > 0) memcpy(words + 2 + count, data.bytes, data.length);
+  return (peg_string){(const char *)words, size + data.length};
+}
+
+static peg_expr *intern(peg_expansion *x, peg_expr *filled) {
+  uint32_t height = 1;
+  for (uint32_t i = 0; i < filled->count; i++) {
+    uint32_t below = x->heights.items[filled->parts[i]->id - FIRST_ARGUMENT];
+    if (below >= height) height = below + 1;
+  }
+  if (height > PEG_MAX_NESTING / 2) peg_expansion_spend(x, SIZE_MAX);
+  uint32_t fold = filled->kind == PEG_EXPR_LITERAL ? filled->literal.fold : PEG_FOLD_NONE;
+  peg_string key =
+      make_key(x, fold << 8 | filled->kind, filled->parts, filled->count, data_of(filled));
+  uint32_t *index = peg_map_slot(x->b->scratch, &x->argument_indices, key);
+  if (*index == PEG_NONE) {
+    *index = x->arguments.count;
+    filled->id = FIRST_ARGUMENT + *index;
+    PEG_PUSH(x->b->scratch, x->arguments, filled);
+    PEG_PUSH(x->b->scratch, x->heights, height);
+  }
+  return x->arguments.items[*index];
+}
+
+peg_expr *peg_fill_in(peg_expansion *x, const peg_expr *pattern, peg_expr **arguments) {
+  if (pattern->id >= FIRST_ARGUMENT) return x->arguments.items[pattern->id - FIRST_ARGUMENT];
+  if (pattern->kind == PEG_EXPR_PARAMETER) return arguments[pattern->parameter];
+  peg_expr *filled = peg_arena_copy(x->b->scratch, pattern, 1, sizeof *pattern);
+  filled->parts = PEG_NEW(x->b->scratch, peg_expr *, pattern->count);
+  for (uint32_t i = 0; i < pattern->count; i++)
+    filled->parts[i] = peg_fill_in(x, pattern->parts[i], arguments);
+  // Without this, a rule that skips around the arguments that it passes on would wrap them for
+  // ever.
+  if (x->skips_merge && filled->kind == PEG_EXPR_SKIP && filled->parts[0]->kind == PEG_EXPR_SKIP)
+    return filled->parts[0];
+  return intern(x, filled);
+}
+
+// ---- Instances ---------------------------------------------------------------------------------
+
+uint32_t *peg_instance_slot(peg_expansion *x, uint32_t definition, peg_expr *const *arguments,
+                            uint32_t count) {
+  peg_string key = make_key(x, definition, arguments, count, (peg_string){0});
+  return peg_map_slot(x->b->scratch, &x->instance_rules, key);
+}
+
+peg_expr *peg_expand_parts(peg_expansion *x, const peg_expr *pattern, peg_expr **arguments) {
+  peg_expr **parts = PEG_NEW(x->b->scratch, peg_expr *, pattern->count);
+  for (uint32_t i = 0; i < pattern->count; i++)
+    parts[i] = x->lower(x, pattern->parts[i], arguments);
+  if (pattern->kind == PEG_EXPR_LITERAL)
+    peg_expansion_spend(x, pattern->literal.text.length / BYTES_PER_STEP);
+  return peg_build_like(x->b, pattern, parts);
+}
+
+// Making a body may add instances, which wait their turn. A notation's own rule is blamed only
+// where none of the grammar's led to it.
+void peg_expand_instances(peg_expansion *x, uint32_t size) {
+  x->steps_left = FREE_STEPS + (size_t)STEPS_PER_EXPRESSION * size;
+  for (uint32_t i = 0; i < x->instances.count; i++) {
+    peg_instance next = x->instances.items[i];
+    if (!next.arguments)
+      x->culprit = 0;
+    else if (x->b->model->rules[next.rule].origin != PEG_RULE_BUILTIN || x->culprit == 0)
+      x->culprit = next.rule + 1;
+    peg_build_body(x->b, next.rule, x->lower(x, next.pattern, next.arguments));
+  }
+}
+
+// ---- Rules of the model ------------------------------------------------------------------------
+
+static uint32_t instantiate(peg_expansion *x, const peg_expr *call, peg_expr **arguments) {
+  peg_expr **filled = PEG_NEW(x->b->scratch, peg_expr *, call->count);
+  for (uint32_t i = 0; i < call->count; i++) filled[i] = peg_fill_in(x, call->parts[i], arguments);
+  uint32_t *index = peg_instance_slot(x, call->rule, filled, call->count);
+  if (*index != PEG_NONE) return *index;
+  peg_rule rule = x->b->model->rules[call->rule];
+  const peg_expr *pattern = rule.pattern;
+  rule.pattern = NULL;
+  rule.parameter_count = 0;
+  *index = peg_build_rule(x->b, rule);
+  PEG_PUSH(x->b->scratch, x->instances, (peg_instance){*index, pattern, filled});
+  return *index;
+}
+
+static peg_expr *lower(peg_expansion *x, const peg_expr *pattern, peg_expr **arguments) {
+  peg_expansion_spend(x, 1);
+  if (pattern->kind == PEG_EXPR_PARAMETER) pattern = arguments[pattern->parameter];
+  if (pattern->kind != PEG_EXPR_CALL || pattern->count == 0)
+    return peg_expand_parts(x, pattern, arguments);
+  return peg_build_call_of(x->b, pattern->place, instantiate(x, pattern, arguments));
+}
+
+static void bind_uses(peg_expansion *x, peg_expr *expr) {
+  if (expr->kind == PEG_EXPR_CALL && expr->count > 0) {
+    expr->use = peg_arena_copy(x->b->arena, expr, 1, sizeof *expr);
+    expr->rule = instantiate(x, expr->use, NULL);
+    expr->count = 0;
+  }
+  for (uint32_t i = 0; i < expr->count; i++) bind_uses(x, expr->parts[i]);
+}
+
+void peg_expand_parameters(peg_builder *b) {
+  peg_expansion x = {.b = b, .lower = lower};
+  for (uint32_t i = 0, count = b->model->rule_count; i < count; i++)
+    bind_uses(&x, b->model->rules[i].body);
+  peg_expand_instances(&x, b->model->expr_count);
+}
