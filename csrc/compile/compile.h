@@ -12,11 +12,12 @@ typedef enum {
   PEG_BUILD_VALUES,
   PEG_BUILD_TRACE,   // notes of the rules that are tried
   PEG_BUILD_FAILURE, // those, and of the terminals that fail
+  PEG_BUILD_LEAPING, // the same, but loops may leap over text that is far from the failure
   PEG_BUILD_KINDS,
 } peg_build;
 
 static inline bool peg_takes_notes(peg_build build) {
-  return build == PEG_BUILD_TRACE || build == PEG_BUILD_FAILURE;
+  return build == PEG_BUILD_TRACE || build == PEG_BUILD_FAILURE || build == PEG_BUILD_LEAPING;
 }
 
 // Which program to make. The fast one carries nothing that is optional.

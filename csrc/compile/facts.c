@@ -72,7 +72,8 @@ static const struct {
                        .effects = PEG_USES_STACK | PEG_GOES_FAR},
     // It never returns. As a move that cannot fail, it is reached whatever was to follow it.
     [PEG_STEP_COMMIT] = {.moves = true, .never_fails = true, .effects = PEG_MAY_COMMIT},
-    [PEG_STEP_NOTE] = {.never_fails = true},
+    [PEG_STEP_NOTE] = {.never_fails = true, .effects = PEG_TAKES_NOTES},
+    [PEG_STEP_ASK] = {.effects = PEG_TAKES_NOTES},
 };
 
 bool peg_step_may_fail(peg_step_kind kind) {
@@ -195,7 +196,8 @@ static peg_facts work_out(const peg_unit *unit, const peg_ir *ir) {
 peg_facts peg_facts_of(const peg_unit *unit, const peg_ir *ir) {
   if (ir->facts) return *ir->facts;
   peg_facts facts = work_out(unit, ir);
-  return unit->variant.optimised ? facts : peg_facts_unknown(facts.effects);
+  bool as_written = !unit->variant.optimised || facts.effects & PEG_TAKES_NOTES;
+  return as_written ? peg_facts_unknown(facts.effects) : facts;
 }
 
 const peg_ir *peg_facts_attach(peg_unit *unit, peg_ir *ir) {

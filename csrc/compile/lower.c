@@ -1,4 +1,5 @@
 // From the model to routines. A rule gets one for each context that it is called in.
+#include "analysis/brackets.h"
 #include "base/map.h"
 #include "compile/ir.h"
 #include "text/unicode.h"
@@ -20,6 +21,7 @@ typedef struct {
   uint32_t rule;        // whose body `expr` is, or PEG_NONE
   context context;
   bool loops; // the rule's left recursion is to be a loop
+  bool quiet; // it is for a leap, and takes no notes
 } job;
 
 typedef struct {
@@ -29,12 +31,22 @@ typedef struct {
   peg_map routines;
   PEG_LIST(job) jobs;
   peg_routine *current;
+  bool quiet;                  // as in a job
+  const peg_bracket *brackets; // where failures are noted
 } lowering;
 
 static const peg_ir *lower(lowering *l, const peg_expr *expr, context c);
 
 static bool wants(const lowering *l, context c, peg_build build) {
   return c.builds && l->unit->variant.build == build;
+}
+
+static bool takes_notes(const lowering *l) {
+  return peg_takes_notes(l->unit->variant.build) && !l->quiet;
+}
+
+static bool notes_failures(const lowering *l) {
+  return takes_notes(l) && l->unit->variant.build != PEG_BUILD_TRACE;
 }
 
 static context without_nodes(context c) {
@@ -106,18 +118,35 @@ static const peg_ir *noting_failure(lowering *l, const peg_ir *ir, peg_note_kind
 }
 
 static const peg_ir *expected(lowering *l, const peg_expr *expr, const peg_ir *ir) {
-  if (l->unit->variant.build != PEG_BUILD_FAILURE) return ir;
+  if (!notes_failures(l)) return ir;
   return noting_failure(l, ir, PEG_NOTE_MISS, expr->id);
 }
 
 static const peg_ir *noting(lowering *l, peg_note_kind entry, uint32_t scope, const peg_ir *ir) {
-  if (!peg_takes_notes(l->unit->variant.build)) return ir;
+  if (!takes_notes(l)) return ir;
   const peg_ir *success = then(l, ir, note(l, PEG_NOTE_SUCCEED, scope));
   return then(l, note(l, entry, scope), noting_failure(l, success, PEG_NOTE_FAIL, scope));
 }
 
 static const peg_ir *in_scope(lowering *l, uint32_t scope, const peg_ir *ir) {
   return noting(l, PEG_NOTE_ENTER, scope, ir);
+}
+
+static bool leaps(const lowering *l) {
+  return l->unit->variant.build == PEG_BUILD_LEAPING && !l->quiet;
+}
+
+static const peg_ir *leap(lowering *l, const peg_ir *quiet_round, uint32_t rounds) {
+  const peg_ir *start = step(l, PEG_STEP_ASK, (peg_instruction){.note = {PEG_NOTE_LEAP, rounds}});
+  const peg_ir *end = step(l, PEG_STEP_ASK, (peg_instruction){.note = {PEG_NOTE_LAND, rounds}});
+  const peg_ir *run = counted(l, peg_ir_wrap(l->unit, PEG_IR_ROUND, quiet_round), rounds, false);
+  return then(l, start, then(l, run, end));
+}
+
+// A round of a loop that leaps where the listener lets it.
+static const peg_ir *leap_or(lowering *l, const peg_ir *quiet_round, const peg_ir *round) {
+  const peg_ir *far = leap(l, quiet_round, PEG_LONG_LEAP);
+  return or_else(l, far, or_else(l, leap(l, quiet_round, 1), round));
 }
 
 // ---- Routines ----------------------------------------------------------------------------------
@@ -146,9 +175,14 @@ static peg_routine *add_routine(lowering *l, job work, uint32_t cycle) {
 
 static const peg_ir *call_job(lowering *l, job work, uint32_t cycle) {
   work.context.mode = usual_mode(l, work.context);
+  work.quiet = l->quiet;
   work.context.depth = 0;
-  uint32_t key[] = {work.expr ? work.expr->id : PEG_NONE, work.context.mode, work.context.builds,
-                    work.context.looks, work.loops};
+  uint32_t key[] = {work.expr ? work.expr->id : PEG_NONE,
+                    work.context.mode,
+                    work.context.builds,
+                    work.context.looks,
+                    work.loops,
+                    work.quiet};
   uint32_t *index = peg_map_slot(l->unit->arena, &l->routines, PEG_KEY(key));
   if (*index == PEG_NONE) *index = add_routine(l, work, cycle)->index;
   peg_routine *routine = l->unit->routines.items[*index];
@@ -159,7 +193,7 @@ static const peg_ir *call_job(lowering *l, job work, uint32_t cycle) {
 
 // A part of a rule as a routine of its own, which can be used many times and lowered once.
 static const peg_ir *outlined(lowering *l, const peg_expr *expr, context c) {
-  return call_job(l, (job){expr, PEG_NONE, c, false}, l->current->cycle);
+  return call_job(l, (job){expr, PEG_NONE, .context = c}, l->current->cycle);
 }
 
 static peg_mode mode_inside(const peg_model *model, uint32_t rule, peg_mode outside) {
@@ -179,7 +213,7 @@ static bool can_loop(const lowering *l, uint32_t rule, context c) {
 // A call that `recurs` may come while a seed is growing, which a loop would not see.
 static const peg_ir *call_body(lowering *l, uint32_t rule, bool recurs, context c) {
   c.mode = mode_inside(l->model, rule, c.mode);
-  job work = {l->model->rules[rule].body, rule, c, !recurs && can_loop(l, rule, c)};
+  job work = {l->model->rules[rule].body, rule, c, .loops = !recurs && can_loop(l, rule, c)};
   return in_scope(l, rule, call_job(l, work, l->recursion->cycle[rule]));
 }
 
@@ -220,7 +254,7 @@ static const peg_ir *gap(lowering *l, context c) {
   c.builds = wants(l, c, PEG_BUILD_TREE);
   uint32_t cycle = cycle_of(l, l->model->whitespace);
   if (cycle == PEG_NONE) cycle = cycle_of(l, l->model->comment);
-  return in_scope(l, PEG_SCOPE_SKIP, call_job(l, (job){NULL, PEG_NONE, c, false}, cycle));
+  return in_scope(l, PEG_SCOPE_SKIP, call_job(l, (job){NULL, PEG_NONE, .context = c}, cycle));
 }
 
 static const peg_ir *blanks(lowering *l, context c) {
@@ -310,12 +344,21 @@ static const peg_ir *lower_terminal(lowering *l, const peg_expr *expr, context c
 
 // ---- Operators ---------------------------------------------------------------------------------
 
-// The members of a sequence from `from` on, each but the very first after a gap.
-static const peg_ir *lower_members(lowering *l, const peg_expr *expr, uint32_t from, context c) {
+// The members of a sequence from `from` up to `to`, each but the very first after a gap.
+static const peg_ir *lower_members(lowering *l, const peg_expr *expr, uint32_t from, uint32_t to,
+                                   context c) {
   peg_ir_list parts = {0};
-  for (uint32_t i = from; i < expr->count; i++) {
+  for (uint32_t i = from; i < to; i++) {
     if (i > 0 && skips(l, c)) PEG_PUSH(l->unit->arena, parts, gap(l, c));
-    PEG_PUSH(l->unit->arena, parts, lower(l, expr->parts[i], c));
+    const peg_ir *member = lower(l, expr->parts[i], c);
+    uint32_t id = expr->parts[i]->id, closer = notes_failures(l) ? l->brackets[id].closer : 0;
+    if (closer > 0) {
+      const peg_ir *rest = lower_members(l, expr, i + 1, closer + 1, c);
+      member = in_scope(l, PEG_SCOPE_OPENER, member);
+      member = then(l, member, in_scope(l, PEG_SCOPE_BRACKET + id, rest));
+      i = closer;
+    }
+    PEG_PUSH(l->unit->arena, parts, member);
   }
   return peg_ir_new(l->unit, PEG_IR_SEQUENCE, parts.items, parts.count);
 }
@@ -330,7 +373,7 @@ static bool makes_list(const lowering *l, const peg_expr *sequence, context c) {
 }
 
 static const peg_ir *lower_sequence(lowering *l, const peg_expr *expr, context c) {
-  const peg_ir *ir = lower_members(l, expr, 0, c);
+  const peg_ir *ir = lower_members(l, expr, 0, expr->count, c);
   return makes_list(l, expr, c) ? node(l, PEG_SYMBOL_LIST, 0, ir) : ir;
 }
 
@@ -358,12 +401,21 @@ static const peg_ir *later_round(lowering *l, const repetition *r) {
   return then(l, before, round_of(l, r));
 }
 
+static const peg_ir *later_rounds(lowering *l, const repetition *r) {
+  const peg_ir *round = later_round(l, r);
+  if (!leaps(l)) return star(l, round);
+  l->quiet = true;
+  const peg_ir *quiet_round = later_round(l, r);
+  l->quiet = false;
+  return star(l, leap_or(l, quiet_round, round));
+}
+
 // e* is (e (gap e)*)?, so that a round that fails gives its gap back.
 static const peg_ir *any_rounds(lowering *l, const repetition *r) {
-  if (!skips(l, r->context)) return star(l, round_of(l, r));
+  if (!skips(l, r->context)) return later_rounds(l, r);
   const peg_ir *first = round_of(l, r);
   if (l->recursion->empty[r->operand->id]) first = peg_ir_wrap(l->unit, PEG_IR_ROUND, first);
-  return or_else(l, then(l, first, star(l, later_round(l, r))), l->unit->empty);
+  return or_else(l, then(l, first, later_rounds(l, r)), l->unit->empty);
 }
 
 // e{0,n} is e? gap e? ..., where every gap stays consumed.
@@ -400,8 +452,7 @@ static const peg_ir *lower_lookahead(lowering *l, const peg_expr *expr, context 
   if (expr->kind == PEG_EXPR_AND) {
     ir = peg_ir_wrap(l->unit, PEG_IR_AND, ir);
     // What failed inside has noted a place at least as far, unless that was a missing seed.
-    if (l->recursion->any && l->unit->variant.build == PEG_BUILD_FAILURE)
-      ir = noting_failure(l, ir, PEG_NOTE_MISS, PEG_NONE);
+    if (l->recursion->any && notes_failures(l)) ir = noting_failure(l, ir, PEG_NOTE_MISS, PEG_NONE);
   } else {
     ir = peg_ir_wrap(l->unit, PEG_IR_NOT, in_scope(l, PEG_SCOPE_NEGATION, ir));
     ir = expected(l, expr, ir);
@@ -413,8 +464,7 @@ static const peg_ir *lower_commit(lowering *l, const peg_expr *expr, context c) 
   const peg_ir *ir = lower(l, expr->parts[0], c);
   if (c.looks) return ir;
   const peg_ir *end = step(l, PEG_STEP_COMMIT, (peg_instruction){0});
-  if (l->unit->variant.build == PEG_BUILD_FAILURE)
-    end = then(l, note(l, PEG_NOTE_COMMIT, expr->id), end);
+  if (notes_failures(l)) end = then(l, note(l, PEG_NOTE_COMMIT, expr->id), end);
   return or_else(l, ir, end);
 }
 
@@ -506,7 +556,7 @@ static const peg_ir *lower_round(lowering *l, loop *lp, const peg_expr *expr, co
     return lower_round_call(l, lp, expr->parts[0]->rule, expr->tag, c);
   if (expr->kind == PEG_EXPR_SEQUENCE) {
     const peg_ir *head = lower_round(l, lp, expr->parts[0], c);
-    const peg_ir *ir = then(l, head, lower_members(l, expr, 1, c));
+    const peg_ir *ir = then(l, head, lower_members(l, expr, 1, expr->count, c));
     return makes_list(l, expr, c) ? then(l, ir, wrap(l, lp, PEG_SYMBOL_LIST, 0)) : ir;
   }
   peg_ir_list ways = {0};
@@ -514,6 +564,15 @@ static const peg_ir *lower_round(lowering *l, loop *lp, const peg_expr *expr, co
     if (recurs(l, expr->parts[i]))
       PEG_PUSH(l->unit->arena, ways, lower_round(l, lp, expr->parts[i], c));
   return peg_ir_new(l->unit, PEG_IR_CHOICE, ways.items, ways.count);
+}
+
+static const peg_ir *lower_rounds(lowering *l, loop *lp, const peg_expr *body, context c) {
+  const peg_ir *round = lower_round(l, lp, body, c);
+  if (!leaps(l)) return star(l, round);
+  l->quiet = true;
+  const peg_ir *quiet_round = lower_round(l, lp, body, c);
+  l->quiet = false;
+  return star(l, leap_or(l, quiet_round, round));
 }
 
 // The alternatives before the first that recurs would win every round again, so they never grow.
@@ -524,12 +583,13 @@ static const peg_ir *lower_as_loop(lowering *l, uint32_t rule, context c) {
   for (uint32_t i = 0; i < first; i++) PEG_PUSH(l->unit->arena, ways, lower(l, body->parts[i], c));
   loop lp = {rule, false};
   const peg_ir *seed = lower_seed(l, &lp, body, first, c);
-  const peg_ir *grown = then(l, seed, star(l, lower_round(l, &lp, body, c)));
+  const peg_ir *grown = then(l, seed, lower_rounds(l, &lp, body, c));
   PEG_PUSH(l->unit->arena, ways, lp.wraps ? node(l, PEG_SYMBOL_GROUP, 0, grown) : grown);
   return peg_ir_new(l->unit, PEG_IR_CHOICE, ways.items, ways.count);
 }
 
 static const peg_ir *lower_job(lowering *l, job work) {
+  l->quiet = work.quiet;
   if (!work.expr) return lower_whitespace(l, work.context);
   if (work.loops) return lower_as_loop(l, work.rule, work.context);
   if (cycle_of(l, work.rule) != PEG_NONE) {
@@ -544,7 +604,8 @@ void peg_lower(peg_unit *unit, const peg_recursion *recursion) {
   peg_build build = unit->variant.build;
   context c = {PEG_MODE_NON_ATOMIC, build == PEG_BUILD_TREE || build == PEG_BUILD_VALUES,
                .depth = 0};
-  l.current = add_routine(&l, (job){NULL, PEG_NONE, c, false}, PEG_NONE);
+  if (notes_failures(&l)) l.brackets = peg_find_brackets(unit->arena, unit->model);
+  l.current = add_routine(&l, (job){NULL, PEG_NONE, .context = c}, PEG_NONE);
   const peg_ir *body = call_body(&l, unit->variant.rule, false, c);
   uint32_t symbol = unit->model->rules[unit->variant.rule].symbol;
   l.current->body = build == PEG_BUILD_TREE ? node(&l, symbol, 0, body) : body;

@@ -47,8 +47,12 @@ static const peg_ir *with_facts(peg_unit *unit, const peg_ir *ir, const peg_ir *
 static const peg_ir *rebuild(peg_unit *unit, const peg_ir *ir) {
   if (ir->facts) return ir;
   const peg_ir **parts = PEG_NEW(unit->arena, const peg_ir *, ir->count);
-  for (uint32_t i = 0; i < ir->count; i++) parts[i] = rebuild(unit, ir->parts[i]);
-  if (!unit->variant.optimised) return with_facts(unit, ir, parts);
+  bool as_written = !unit->variant.optimised;
+  for (uint32_t i = 0; i < ir->count; i++) {
+    parts[i] = rebuild(unit, ir->parts[i]);
+    as_written |= (parts[i]->facts->effects & PEG_TAKES_NOTES) != 0;
+  }
+  if (as_written) return with_facts(unit, ir, parts);
   switch (ir->kind) {
   case PEG_IR_CALL:
     return is_worth_inlining(unit, ir->routine) ? ir->routine->body : with_facts(unit, ir, parts);
@@ -84,6 +88,7 @@ void peg_optimise(peg_unit *unit) {
   for (uint32_t i = 0; i < count; i++) graph[i] = routines[i]->callees;
   const peg_edges *callers = peg_graph_reverse(unit->arena, graph, count);
   spread_effect(unit, callers, PEG_MAKES_NODES);
+  spread_effect(unit, callers, PEG_TAKES_NOTES);
   spread_effect(unit, callers, PEG_USES_STACK);
   if (unit->model->has_commits) spread_effect(unit, callers, PEG_MAY_COMMIT);
   for (uint32_t i = 0; i < count; i++)

@@ -76,7 +76,8 @@
   X(MEMO_FAR, memo_far)     /* counts a block towards storing the running loop */                  \
   X(MEMO_SPAN, memo_span)   /* SPAN, remembering where long runs end */                            \
   X(COMMIT, commit)         /* ends the attempt with a failure */                                  \
-  X(NOTE, note)             /* tells the listener of `note` */
+  X(NOTE, note)             /* tells the listener of `note` */                                     \
+  X(ASK, ask)               /* the same, and passes if the listener agrees */
 
 typedef enum {
 #define PEG_OPCODE_NAME(name) PEG_OP_##name,
@@ -99,8 +100,9 @@ enum { PEG_LOOP_BLOCK = 32 };
 enum {
   PEG_MAKES_NODES = 1,
   PEG_USES_STACK = 2,
-  PEG_GOES_FAR = 4,   // there is no bound on what it consumes
-  PEG_MAY_COMMIT = 8, // it may end the attempt, so it must run even where it is sure to fail
+  PEG_GOES_FAR = 4,      // there is no bound on what it consumes
+  PEG_TAKES_NOTES = 128, // so it must run as it is written
+  PEG_MAY_COMMIT = 8,    // it may end the attempt, so it must run even where it is sure to fail
 };
 
 // Nodes that only a tree under construction has.
@@ -118,10 +120,20 @@ typedef enum {
   PEG_NOTE_FAIL,    // it ends with failure
   PEG_NOTE_MISS,    // the terminal or lookahead with the id `subject`, or PEG_NONE, has failed
   PEG_NOTE_COMMIT,  // the commit with the id `subject`, which started here, ends the attempt
+  // These two are asked. A leap is rounds of a loop that run at full speed, without notes.
+  PEG_NOTE_LEAP, // a leap of `subject` rounds is to start
+  PEG_NOTE_LAND, // it has matched
 } peg_note_kind;
 
 // A scope is a rule, or one of these.
-enum { PEG_SCOPE_NEGATION = PEG_MAX_RULES, PEG_SCOPE_SKIP };
+enum {
+  PEG_SCOPE_NEGATION = PEG_MAX_RULES,
+  PEG_SCOPE_SKIP,
+  PEG_SCOPE_OPENER,  // of a bracket
+  PEG_SCOPE_BRACKET, // plus the opener's id: what follows that, with the closer
+};
+
+enum { PEG_LONG_LEAP = 32 }; // rounds
 
 typedef struct {
   peg_note_kind kind;

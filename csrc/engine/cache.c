@@ -61,9 +61,13 @@ static void analyse(void *data) {
   t->cache->entries = PEG_NEW(&t->cache->arena, peg_entry *, t->cache->model->rule_count);
 }
 
+static bool is_mostly_notes(peg_build build) {
+  return peg_takes_notes(build) && build != PEG_BUILD_LEAPING;
+}
+
 // Notes are calls of C on either engine, so a program that is mostly notes stays on the VM.
 static int64_t patience_for(const peg_program *program, peg_engine engine, peg_build build) {
-  if (engine == PEG_ENGINE_VM || peg_takes_notes(build)) return INT64_MAX;
+  if (engine == PEG_ENGINE_VM || is_mostly_notes(build)) return INT64_MAX;
   if (engine == PEG_ENGINE_NATIVE) return 0;
   return NATIVE_BASE_COST + (int64_t)program->length * NATIVE_INSTRUCTION_COST;
 }
@@ -72,7 +76,7 @@ static void compile(void *data) {
   task *t = data;
   peg_cache *cache = t->cache;
   const peg_model *model = t->cache->model;
-  if (t->variant.build == PEG_BUILD_FAILURE && !cache->wording.terminals)
+  if (peg_takes_notes(t->variant.build) && !cache->wording.terminals)
     cache->wording = peg_find_wording(&cache->arena, &t->scratch, model);
   peg_entry **entry = &cache->entries[t->variant.rule];
   if (!*entry) *entry = PEG_NEW(&cache->arena, peg_entry, 1);
@@ -91,7 +95,7 @@ peg_compiled *peg_cache_compile(peg_cache *cache, uint32_t rule, peg_build build
   peg_variant variant = {rule,
                          build,
                          memoised,
-                         .optimised = !plain && !peg_takes_notes(build),
+                         .optimised = !plain && !is_mostly_notes(build),
                          .loops_recursion = !plain && build != PEG_BUILD_TRACE,
                          .ticking = cache->options->timeout > 0};
   task t = {.cache = cache, .variant = variant};

@@ -59,13 +59,13 @@ static inline peg_outcome run(peg_matcher *matcher, task *t) {
 
 PEG_NOINLINE static peg_outcome start_again(peg_matcher *matcher, task *t, peg_outcome cause) {
   if (cause == PEG_COMMITTED) return PEG_FAILED;
+  if (matcher->listener && matcher->listener->restart(matcher) != PEG_PASSED) return PEG_STOPPED;
   if (cause == PEG_TOO_DEEP) {
     go_to_start(matcher, t);
     return peg_vm_run(matcher, t->program);
   }
   matcher->memoising = true;
   peg_matcher_clear(matcher);
-  if (matcher->listener && matcher->listener->restart(matcher) != PEG_PASSED) return PEG_STOPPED;
   return run(matcher, t);
 }
 

@@ -3,7 +3,7 @@
 
 #include "text/ascii.h"
 
-enum { LONGEST = 64, SHORTEST_PART = 4 };
+enum { SHORTEST_PART = 4 };
 
 static bool alike(char a, char b) {
   return peg_ascii_lower(a) == peg_ascii_lower(b);
@@ -13,10 +13,9 @@ static size_t lesser(size_t a, size_t b) {
   return a < b ? a : b;
 }
 
-// An edit inserts, deletes or changes a byte, or swaps two neighbours. Only the last three rows of
-// the table are kept.
-static size_t edits_between(peg_string a, peg_string b) {
-  size_t rows[3][LONGEST + 1] = {0};
+// Only the last three rows of the table are kept.
+size_t peg_edits_between(peg_string a, peg_string b) {
+  size_t rows[3][PEG_LONGEST_NAME + 1] = {0};
   for (size_t j = 0; j <= b.length; j++) rows[0][j] = j;
   for (size_t i = 1; i <= a.length; i++) {
     size_t *row = rows[i % 3];
@@ -38,13 +37,13 @@ static bool has_at_an_end(peg_string name, peg_string part) {
   if (part.length < SHORTEST_PART || part.length > name.length) return false;
   peg_string head = {name.bytes, part.length};
   peg_string tail = {name.bytes + name.length - part.length, part.length};
-  return edits_between(head, part) == 0 || edits_between(tail, part) == 0;
+  return peg_edits_between(head, part) == 0 || peg_edits_between(tail, part) == 0;
 }
 
 void peg_nearest_offer(peg_nearest *nearest, peg_string name) {
   peg_string given = nearest->given;
-  if (name.length > LONGEST || given.length > LONGEST) return;
-  size_t distance = edits_between(given, name);
+  if (name.length > PEG_LONGEST_NAME || given.length > PEG_LONGEST_NAME) return;
+  size_t distance = peg_edits_between(given, name);
   if (nearest->best.bytes && distance >= nearest->distance) return;
   bool near =
       distance <= (given.length + 2) / 3 && (distance < given.length || distance < name.length);

@@ -4,6 +4,12 @@
 
 #include "peg.h"
 
+enum { PEG_LONGEST_NAME = 64 };
+
+// An edit inserts, deletes or changes a byte, or swaps two neighbours. Case makes no difference.
+// Neither text may be longer than PEG_LONGEST_NAME.
+size_t peg_edits_between(peg_string a, peg_string b);
+
 // Ready for use with `given` set and the rest zero.
 typedef struct {
   peg_string given;

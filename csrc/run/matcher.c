@@ -95,6 +95,7 @@ static uint64_t allowance(const peg_matcher *matcher) {
 }
 
 peg_outcome peg_matcher_refuel(peg_matcher *matcher) {
+  if (matcher->position > matcher->high_water) matcher->high_water = matcher->position;
   matcher->spent += (uint64_t)(PEG_TANK - matcher->fuel);
   matcher->fuel = PEG_TANK;
   if (matcher->memoising) {

@@ -21,7 +21,7 @@ typedef struct {
   peg_outcome (*hear)(peg_matcher *matcher, peg_note note);
   // Calls made here are alike to the listener only if this is the same for them.
   uint32_t (*setting)(const peg_matcher *matcher);
-  // The attempt is about to start again, memoising.
+  // The attempt is about to start again.
   peg_outcome (*restart)(peg_matcher *matcher);
   uint64_t grace; // the work that is allowed before that, beyond the usual
 } peg_listener;
@@ -38,6 +38,7 @@ struct peg_matcher {
 
   uint32_t origin;                   // where the attempt, or the whole search, began
   uint32_t farthest;                 // the last position known to have been examined
+  uint32_t high_water;               // the farthest refuelling since a listener set it
   uint64_t spent;                    // work since the origin, up to the last refuelling
   uint32_t routine_count;            // of the running program
   uint32_t checked_from, checked_to; // the text between these is well-formed

@@ -142,3 +142,22 @@ PEG_STEP(peek_slice) {
   matcher->position += (uint32_t)length;
   return PEG_PASSED;
 }
+
+uint32_t peg_stack_text(const peg_matcher *matcher, const peg_expr *expr, char *out,
+                        uint32_t size) {
+  int64_t depth = peg_stack_depth(matcher, matcher->stack_top);
+  slice s = {depth - 1, depth};
+  bool takes_top = expr->kind == PEG_EXPR_PEEK || expr->kind == PEG_EXPR_POP;
+  if (takes_top ? depth == 0 : !find_slice(expr, depth, &s)) return PEG_NONE;
+  uint32_t length = 0;
+  for (const entry *e = entry_above(matcher, matcher->stack_top, s); e;
+       e = entry_above(matcher, e->below, s)) {
+    if (e->depth > s.to || e->length == 0) continue;
+    uint32_t at = expr->kind == PEG_EXPR_PEEK_SLICE ? 0 : length;
+    uint32_t added = e->length < size - at ? e->length : size - at;
+    length = length + added < size ? length + added : size;
+    memmove(out + at + added, out + at, length - at - added);
+    memcpy(out + at, e->text, added);
+  }
+  return length;
+}

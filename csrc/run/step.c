@@ -82,6 +82,10 @@ PEG_STEP(note) {
   return matcher->listener->hear(matcher, step->note);
 }
 
+PEG_STEP(ask) {
+  return peg_step_note(matcher, step, slots);
+}
+
 // ---- Longest-match choice ----------------------------------------------------------------------
 // Its slots are a snapshot and then a peg_kept.
 

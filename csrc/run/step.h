@@ -48,6 +48,10 @@ peg_outcome peg_replay(peg_matcher *matcher, peg_kept kept);
 // How many entries pest's stack has, when `top` is its top.
 uint32_t peg_stack_depth(const peg_matcher *matcher, uint32_t top);
 
+// Copies up to `size` bytes of the text that `expr` asks of the stack, and gives their number. That
+// is PEG_NONE if the stack lacks the entries.
+uint32_t peg_stack_text(const peg_matcher *matcher, const peg_expr *expr, char *out, uint32_t size);
+
 // Notes that the outcome relies on the entry at that depth, or at 0 on where the stack ends.
 static inline void peg_stack_touch(peg_matcher *matcher, uint32_t depth) {
   if (depth < matcher->stack_reach) matcher->stack_reach = depth;
