@@ -87,6 +87,10 @@ typedef struct {
   uint32_t rule;              // the innermost that holds every expectation, or PEG_NONE
   const peg_string *expected; // sorted, without duplicates
   size_t expected_count;
+  peg_string label;   // of the commit that failed, or absent
+  peg_string message; // the grammar's own words for the failure, or absent
+  bool unclosed;      // the subject ends inside a bracket or a quote, which the hint names
+  char hint[400];     // the likely cause, or empty; it ends with a zero
 } peg_failure;
 
 // Runs a request that gave PEG_MISMATCH again, to find where and why. Returns PEG_OK or a limit.

@@ -9,7 +9,7 @@ local FLOORS = {
   { "analysis" },
   { "notation", "compile", "array" },
   { "run" },
-  { "native/backend" },
+  { "explain", "native/backend" },
   { "native/x64", "native/arm64" },
   { "native" },
   { "engine" },

@@ -66,7 +66,7 @@ describe("a random ABNF grammar", function()
   it("has the same values and errors on either matcher, also in arrays and bad UTF-8", function()
     local function outcome(g, subject, rule)
       local found, _, err = g:find(subject, rule), g:parse(subject, rule)
-      local failure = err and { err.kind, err.position, err.incomplete }
+      local failure = err and { err.kind, err.position, err.incomplete, err.expected }
       return {
         found and { found.start, found.stop },
         failure,
@@ -81,6 +81,20 @@ describe("a random ABNF grammar", function()
         assert.same(outcome(g, source, "r1"), outcome(g, source, "r1 / r1"), label)
       end
       assert.same(g:apply(subject), g:apply(array), label)
+    end)
+  end)
+
+  it("leaves out the same optional blanks on either matcher", function()
+    each_case(function(_, grammar, subject)
+      local source = random.render(grammar):gsub('"b"', '" "'):gsub("%%x63", "SP")
+      local g, text = peg.compile(source, { notation = "abnf" }), subject:gsub("[bc]", " ")
+      local _, one = g:parse(text, "r1")
+      local _, other = g:parse(text, "r1 / r1")
+      assert.same(
+        one and one.expected,
+        other and other.expected,
+        ("%q in\n%s"):format(text, source)
+      )
     end)
   end)
 

@@ -154,6 +154,12 @@ describe("what is expected", function()
     end
   end)
 
+  it("is the same on either of ABNF's matchers", function()
+    for _, source in ipairs({ 'a = "x" *" " "y" *"b"', 'a = "x" *" " "y" *"b" *"b"' }) do
+      assert.same({ '"y"' }, failure(source, "xz", { notation = "abnf" }).expected)
+    end
+  end)
+
   it("keeps whitespace that is needed, and text that may hold spaces", function()
     local needed = "S <- Gap? 'a' (Gap / '(')  Gap <- ' '+"
     assert.same({ "'('", "Gap" }, expected(needed, "a?"))

@@ -9,7 +9,7 @@ enum { LONGEST_QUOTE = 40 };
 typedef struct {
   peg_arena *arena, *scratch;
   const peg_model *model;
-  peg_string *wording;
+  peg_wording *wording;
   const bool *is_unasked; // by expression, or NULL
   // These two are by rule, and leave out what is inside lookaheads.
   peg_edges *callers;
@@ -55,7 +55,9 @@ static void survey_call(survey *s, uint32_t callee, uint32_t rule) {
 
 // `rule` is PEG_NONE where nothing is consumed for a rule's own sake.
 static void survey_expression(survey *s, const peg_expr *expr, uint32_t rule) {
-  if (!s->is_unasked || !s->is_unasked[expr->id]) s->wording[expr->id] = wording_of(s->arena, expr);
+  s->wording->expressions[expr->id] = expr;
+  if (!s->is_unasked || !s->is_unasked[expr->id])
+    s->wording->terminals[expr->id] = wording_of(s->arena, expr);
   if (expr->kind == PEG_EXPR_AND || expr->kind == PEG_EXPR_NOT || expr->kind == PEG_EXPR_SKIP)
     rule = PEG_NONE;
   if (rule != PEG_NONE && expr->kind == PEG_EXPR_CALL) survey_call(s, expr->rule, rule);
@@ -65,7 +67,9 @@ static void survey_expression(survey *s, const peg_expr *expr, uint32_t rule) {
 peg_wording peg_find_wording(peg_arena *arena, peg_arena *scratch, const peg_model *model) {
   uint32_t count = model->rule_count;
   peg_wording wording = {PEG_NEW(arena, bool, count), PEG_NEW(arena, bool, count),
-                         PEG_NEW(arena, peg_string, model->expr_count)};
+                         PEG_NEW(arena, peg_string, model->expr_count),
+                         PEG_NEW(arena, const peg_expr *, model->expr_count),
+                         peg_find_brackets(arena, model)};
   // An encoded model's characters are mere codes, and its expressions are not those of the
   // original.
   const peg_model *original = model->original ? model->original : model;
@@ -73,7 +77,7 @@ peg_wording peg_find_wording(peg_arena *arena, peg_arena *scratch, const peg_mod
   survey s = {.arena = arena,
               .scratch = scratch,
               .model = model,
-              .wording = wording.terminals,
+              .wording = &wording,
               .is_unasked = model->original ? NULL : blanks.terminals,
               .callers = PEG_NEW(scratch, peg_edges, count),
               .calls_node_maker = PEG_NEW(scratch, bool, count)};

@@ -42,12 +42,31 @@ peg_status peg_search(peg_matcher *matcher, const peg_request *request, bool res
                            result);
 }
 
+// The context-free matcher keeps no positions, so it cannot say where a bracket opened. What the
+// rules match as a PEG is one of its derivations, and will do if it gets as far.
+static peg_status find_unclosed(const peg_matcher *matcher, const peg_request *request,
+                                peg_failure *failure) {
+  if (failure->position < request->subject.length || request->grammar->model.original)
+    return PEG_OK;
+  peg_matcher *other = peg_matcher_new(&matcher->allocator, matcher->interrupted, matcher->context);
+  if (!other) return PEG_OUT_OF_MEMORY;
+  peg_failure as_peg;
+  peg_status status = peg_engine_explain(&request->grammar->cache, other, request, &as_peg);
+  peg_matcher_free(other);
+  if (status == PEG_OK && as_peg.unclosed) {
+    failure->unclosed = true;
+    memcpy(failure->hint, as_peg.hint, sizeof as_peg.hint);
+  }
+  return status == PEG_INTERRUPTED || status == PEG_OUT_OF_MEMORY ? status : PEG_OK;
+}
+
 peg_status peg_explain(peg_matcher *matcher, const peg_request *request, peg_failure *failure) {
   peg_status status;
   peg_cfg *cfg = cfg_for(request, &status);
-  if (cfg) return peg_cfg_explain(cfg, matcher, request, failure);
   if (status != PEG_OK) return status;
-  return peg_engine_explain(&request->grammar->cache, matcher, request, failure);
+  if (!cfg) return peg_engine_explain(&request->grammar->cache, matcher, request, failure);
+  status = peg_cfg_explain(cfg, matcher, request, failure);
+  return status == PEG_OK ? find_unclosed(matcher, request, failure) : status;
 }
 
 // The context-free matcher does not try one thing at a time, so it has no attempts to report.

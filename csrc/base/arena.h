@@ -79,6 +79,13 @@ static inline peg_string peg_string_of(const char *text) {
   return (peg_string){text, strlen(text)};
 }
 
+// Orders by bytes.
+static inline int peg_string_compare(peg_string a, peg_string b) {
+  size_t shared = a.length < b.length ? a.length : b.length;
+  int order = shared > 0 ? memcmp(a.bytes, b.bytes, shared) : 0;
+  return order != 0 ? order : (a.length > b.length) - (a.length < b.length);
+}
+
 static inline bool peg_string_equal(peg_string a, peg_string b) {
   return a.length == b.length && (a.length == 0 || memcmp(a.bytes, b.bytes, a.length) == 0);
 }

@@ -117,6 +117,7 @@ static peg_status run(peg_cfg *cfg, attempt *a, void (*work)(void *)) {
     a->status = error.status;
     forget(machine);
   }
+  a->matcher->listener = NULL;
   peg_arena_free(&a->scratch);
   if (!a->reads_ahead) trim(machine);
   cfg->size += machine->store.budget.used;

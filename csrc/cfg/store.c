@@ -10,7 +10,7 @@ static noreturn void stop(peg_store *store, peg_status status) {
 }
 
 void peg_store_grow(peg_store *store, peg_buffer *buffer, size_t count, size_t item_size) {
-  bool output = buffer == &store->matcher->nodes || buffer == &store->matcher->expected;
+  bool output = buffer == &store->matcher->nodes;
   peg_budget *budget = output ? &store->matcher->budget : &store->budget;
   size_t used = store->budget.used + store->matcher->budget.used - buffer->size;
   size_t available = store->limit > used ? store->limit - used : 0;

@@ -14,8 +14,7 @@ typedef struct {
   peg_trap trap;
 } peg_store;
 
-// Adds room for `count` items to a buffer of the store's, or to the matcher's `nodes` or
-// `expected`.
+// Adds room for `count` items to a buffer of the store's, or to the matcher's `nodes`.
 void peg_store_grow(peg_store *store, peg_buffer *buffer, size_t count, size_t item_size);
 void peg_store_poll(peg_store *store);
 

@@ -31,12 +31,6 @@ static int compare_numbers(const peg_value *a, const peg_value *b) {
   return ORDER(a->integer, b->integer);
 }
 
-static int compare_strings(peg_string a, peg_string b) {
-  size_t shared = a.length < b.length ? a.length : b.length;
-  int order = shared > 0 ? memcmp(a.bytes, b.bytes, shared) : 0;
-  return order != 0 ? order : ORDER(a.length, b.length);
-}
-
 static int compare_members(const peg_value *a, const peg_value *b) {
   int order = ORDER(a->count, b->count);
   for (size_t i = 0; order == 0 && i < a->count; i++) {
@@ -52,7 +46,7 @@ int peg_value_compare(const peg_value *a, const peg_value *b) {
   case PEG_VALUE_NULL: return 0;
   case PEG_VALUE_BOOLEAN: return ORDER(a->boolean, b->boolean);
   case PEG_VALUE_INTEGER: return compare_numbers(a, b);
-  case PEG_VALUE_STRING: return compare_strings(a->string, b->string);
+  case PEG_VALUE_STRING: return peg_string_compare(a->string, b->string);
   default: return compare_members(a, b);
   }
 }

@@ -26,15 +26,38 @@ static bool is_plain_word(const char *bytes) {
 static peg_location pass_character(peg_string text, peg_encoding encoding, peg_location at) {
   const char *here = text.bytes + at.offset;
   size_t left = text.length - at.offset;
-  bool ends_line = here[0] == '\n' || (here[0] == '\r' && (left == 1 || here[1] != '\n'));
-  if (ends_line) return (peg_location){at.offset + 1, at.line + 1, 1};
+  bool is_last = here[0] == '\n' || (here[0] == '\r' && (left == 1 || here[1] != '\n'));
+  if (is_last) return (peg_location){at.offset + 1, at.line + 1, 1};
   return (peg_location){at.offset + peg_char_at(encoding, here, left).length, at.line,
                         at.column + 1};
+}
+
+// The byte after it must be readable.
+static uint8_t ends_line(const char *byte) {
+  return (byte[0] == '\n') | ((byte[0] == '\r') & (byte[1] != '\n'));
+}
+
+// Moves on to the start of a line near `offset`, if one ends on the way. The inner loop has a fixed
+// length, so that compilers make vector code of it.
+static peg_location pass_lines(peg_string text, peg_location at, uint32_t offset) {
+  enum { BLOCK = 32 };
+  uint32_t last = at.offset;
+  for (uint32_t from = at.offset;
+       from < offset && offset - from >= BLOCK && text.length - from > BLOCK; from += BLOCK) {
+    uint8_t ends = 0;
+    for (size_t i = 0; i < BLOCK; i++) ends = (uint8_t)(ends + ends_line(text.bytes + from + i));
+    at.line += ends;
+    if (ends > 0) last = from + BLOCK;
+  }
+  if (last == at.offset) return at;
+  while (!ends_line(text.bytes + last - 1)) last--;
+  return (peg_location){last, at.line, 1};
 }
 
 // Moves on to the first character at or after `offset`.
 static peg_location advance(peg_string text, peg_encoding encoding, peg_location at,
                             uint32_t offset) {
+  at = pass_lines(text, at, offset);
   while (at.offset < offset) {
     if (offset - at.offset >= 8 && is_plain_word(text.bytes + at.offset)) {
       at.offset += 8;

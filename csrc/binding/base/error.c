@@ -158,6 +158,11 @@ static int to_string(lua_State *L) {
   if (lua_rawlen(L, fields) == 0) return 1;
   push_excerpt(L, fields);
   lua_concat(L, 2);
+  const char *hint = string_field(L, fields, "hint");
+  if (hint)
+    lua_pushfstring(L, "%s\n  hint: %s", lua_tostring(L, -2), hint);
+  else
+    lua_pop(L, 1);
   return 1;
 }
 

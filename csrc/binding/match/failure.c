@@ -123,6 +123,13 @@ static void add_string(luaL_Buffer *message, peg_string string) {
   }
 }
 
+static void push_line(lua_State *L, peg_string text) {
+  luaL_Buffer line;
+  luaL_buffinit(L, &line);
+  add_string(&line, text);
+  luaL_pushresult(&line);
+}
+
 static void add_expectations(lua_State *L, luaL_Buffer *message, const peg_failure *failure) {
   size_t count = failure->expected_count;
   size_t listed = count <= MAX_LISTED ? count : MAX_LISTED - 4;
@@ -143,7 +150,8 @@ static bool expects_only(const peg_failure *failure, peg_string name) {
 static void add_rule(lua_State *L, luaL_Buffer *message, const explanation *why) {
   if (why->failure.rule == PEG_NONE) return;
   const peg_rule *rule = &model_of(L, why)->rules[why->failure.rule];
-  if (rule->origin == PEG_RULE_EXPRESSION || expects_only(&why->failure, rule->name)) return;
+  peg_string words = rule->label.bytes ? rule->label : rule->name;
+  if (rule->origin == PEG_RULE_EXPRESSION || expects_only(&why->failure, words)) return;
   luaL_addstring(message, " in ");
   add_string(message, rule->name);
 }
@@ -189,6 +197,8 @@ static void push_message(lua_State *L, const explanation *why, const char *found
     peg_describe_ill_formed(why->attempt.request.subject, why->failure.position, decoding.fault,
                             sizeof decoding.fault);
     lua_pushstring(L, decoding.fault);
+  } else if (why->failure.message.bytes) {
+    push_line(L, why->failure.message);
   } else {
     push_mismatch_message(L, why, found, remark);
   }
@@ -205,6 +215,12 @@ static void set_expectations(lua_State *L, const explanation *why) {
   if (failure->rule == PEG_NONE) return;
   peg_lua_push_string(L, model_of(L, why)->rules[failure->rule].name);
   lua_setfield(L, -2, "rule");
+}
+
+static void set_line(lua_State *L, const char *field, peg_string text) {
+  if (text.length == 0) return;
+  push_line(L, text);
+  lua_setfield(L, -2, field);
 }
 
 // The table of fields holds on to the line index, for the next error in the same subject.
@@ -236,6 +252,8 @@ static void push_explained(lua_State *L, const explanation *why) {
   lua_pushboolean(L, lies_at_end(why));
   lua_setfield(L, -2, "incomplete");
   set_expectations(L, why);
+  set_line(L, "label", why->failure.label);
+  set_line(L, "hint", (peg_string){why->failure.hint, strlen(why->failure.hint)});
   set_place(L, why);
   peg_lua_finish_error(L, why->attempt.file_name);
 }
