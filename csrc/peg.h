@@ -180,6 +180,10 @@ size_t peg_lines_size(size_t text_length);
 void peg_lines_init(peg_lines *lines, peg_string text, peg_encoding encoding);
 peg_location peg_lines_locate(peg_lines *lines, uint32_t offset);
 
+// The bytes at the start of a text that a terminal shows in `*columns`, which it sets to those
+// used.
+size_t peg_display_fit(peg_string text, size_t *columns);
+
 // The line around an offset as a terminal should show it: cut short, with tabs expanded and with
 // control characters escaped.
 typedef struct {

@@ -219,6 +219,19 @@ describe("the line with the caret", function()
     assert.same({ "e\u{301}!", " ^" }, { excerpt "e\u{301}!" })
   end)
 
+  it("lines up as the tools do, after spacing marks and decomposed Hangul too", function()
+    local display = require "peg.explore.display"
+    for text, width in pairs({
+      ["किताब"] = 5,
+      ["\u{1112}\u{1161}\u{11AB}"] = 2,
+      ["\u{2705}"] = 2,
+      ["e\u{301}"] = 1,
+    }) do
+      assert.same({ text .. "!", (" "):rep(width) .. "^" }, { excerpt(text .. "!") })
+      assert.equal(width, display.width(text))
+    end
+  end)
+
   it(
     "escapes what a terminal would act on",
     function()

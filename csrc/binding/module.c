@@ -31,10 +31,20 @@ static int quote(lua_State *L) {
   return 1;
 }
 
+// core.fit(text [, columns]) gives the columns and the bytes of the start that fits.
+static int fit(lua_State *L) {
+  size_t columns = (size_t)luaL_optinteger(L, 2, -1);
+  size_t bytes = peg_display_fit(peg_lua_check_string(L, 1), &columns);
+  lua_pushinteger(L, (lua_Integer)columns);
+  lua_pushinteger(L, (lua_Integer)bytes);
+  return 2;
+}
+
 PEG_EXPORT int luaopen_peg_core(lua_State *L);
 
 int luaopen_peg_core(lua_State *L) {
-  static const luaL_Reg functions[] = {{"type", type_of}, {"quote", quote}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {
+      {"type", type_of}, {"quote", quote}, {"fit", fit}, {NULL, NULL}};
   luaL_newlib(L, functions);
   lua_pushstring(L, peg_unicode_version());
   lua_setfield(L, -2, "unicode_version");

@@ -38,6 +38,26 @@ static bool is_invisible(uint32_t code) {
   }
 }
 
+// Terminals follow wcwidth. Unlike utf8proc, it gives a column to a spacing mark, and none to the
+// vowel or the final consonant of a decomposed Hangul syllable.
+static uint32_t columns_of(uint32_t code) {
+  if ((code >= 0x1160 && code <= 0x11FF) || (code >= 0xD7B0 && code <= 0xD7FF)) return 0;
+  if (utf8proc_category((utf8proc_int32_t)code) == UTF8PROC_CATEGORY_MC) return 1;
+  return (uint32_t)utf8proc_charwidth((utf8proc_int32_t)code);
+}
+
+size_t peg_display_fit(peg_string text, size_t *columns) {
+  size_t at = 0, used = 0;
+  for (peg_char c; at < text.length; at += c.length) {
+    c = character_at(text, PEG_UTF8, at);
+    uint32_t width = c.length == 1 ? 1 : columns_of(c.code);
+    if (width > *columns - used) break;
+    used += width;
+  }
+  *columns = used;
+  return at;
+}
+
 static glyph glyph_at(peg_string text, peg_encoding encoding, size_t offset) {
   peg_char c = character_at(text, encoding, offset);
   unsigned byte = (unsigned char)text.bytes[offset];
@@ -50,7 +70,7 @@ static glyph glyph_at(peg_string text, peg_encoding encoding, size_t offset) {
     snprintf(shown.text, sizeof shown.text, "\\u{%04X}", (unsigned)c.code & 0x1FFFFFU);
   } else {
     memcpy(shown.text, text.bytes + offset, c.length);
-    shown.width = (uint32_t)utf8proc_charwidth((utf8proc_int32_t)c.code);
+    shown.width = columns_of(c.code);
     return shown;
   }
   shown.width = (uint32_t)strlen(shown.text);

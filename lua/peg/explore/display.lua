@@ -1,31 +1,14 @@
 -- Fits what the tools return to a terminal.
+local core = require "peg.core"
+
 local display = {}
 
 display.WIDTH = 100 -- columns
 display.ROWS = 40 -- of a listing, before the rest is left out
 
--- Where Chinese, Japanese and Korean characters and emoji lie, each of which takes two columns.
-local WIDE = { 0x1100, 0x115F, 0x2E80, 0xD7A3, 0xF900, 0xFAFF, 0xFF01, 0xFF60, 0x1F300, 0x3FFFD }
-
----@param code integer
----@return integer
-local function columns_of(code)
-  for i = 1, code < WIDE[1] and 0 or #WIDE, 2 do
-    if code >= WIDE[i] and code <= WIDE[i + 1] then return 2 end
-  end
-  return 1
-end
-
 ---@param text string
 ---@return integer columns
-function display.width(text)
-  if not text:find "[\x80-\xFF]" or not utf8.len(text) then return #text end
-  local width = 0
-  for _, code in utf8.codes(text) do
-    width = width + columns_of(code)
-  end
-  return width
-end
+function display.width(text) return (core.fit(text)) end
 
 ---Puts a text on one line of at most `width` columns.
 ---@param text string
@@ -35,12 +18,8 @@ function display.cut(text, width)
   local unfit = utf8.len(text) and "[\0-\31\127]" or "[^ -~]"
   text = text:gsub(unfit, function(byte) return ("\\x%02X"):format(byte:byte()) end)
   if display.width(text) <= width then return text end
-  local used = #"..."
-  for at, code in utf8.codes(text) do
-    used = used + columns_of(code)
-    if used > width then return text:sub(1, at - 1) .. "..." end
-  end
-  return text
+  local _, bytes = core.fit(text, math.max(width - #"...", 0))
+  return text:sub(1, bytes) .. "..."
 end
 
 ---@param text string
