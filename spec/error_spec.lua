@@ -160,6 +160,20 @@ describe("what is expected", function()
     end
   end)
 
+  it("knows a comment by what it does, and not by its name", function()
+    for _, name in ipairs({ "Comment", "Remark" }) do
+      local function after_a(skip, body)
+        local grammar = ("S <- 'a' Skip 'b'  Skip <- %s  X <- %s"):format(skip, body)
+        return expected(grammar:gsub("X", name) .. "  Open <- '{' / '(*'  Text <- (!'}' .)*", "a?")
+      end
+      assert.same({ "'b'" }, after_a("' '* (X ' '*)*", "'!' [^\\n]*"))
+      assert.same({ "'b'" }, after_a("' '* (X ' '*)*", "Open Text '}'"))
+      assert.same({ "'b'" }, after_a("(' ' / X)*", "'<' [a-z]* '>'"))
+      assert.same({ "'b'", name }, after_a("(' '* X)*", "'<' [a-z]* '>'"))
+      assert.same({ "'b'", name }, after_a("(' '* X)*", "['] [^']* [']"))
+    end
+  end)
+
   it("keeps whitespace that is needed, and text that may hold spaces", function()
     local needed = "S <- Gap? 'a' (Gap / '(')  Gap <- ' '+"
     assert.same({ "'('", "Gap" }, expected(needed, "a?"))

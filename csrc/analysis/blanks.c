@@ -13,6 +13,8 @@ typedef struct {
   // By expression.
   peg_edges *holders; // its parent or the calls of its rule, which take what it takes
   bool *takes_space, *takes_text;
+  const bool *empty;
+  bool *takes_any; // one character of free text can be all that it takes
   // By rule: whether it is called within optional whitespace, and whether elsewhere.
   bool *is_optional, *is_needed;
 } survey;
@@ -55,60 +57,112 @@ static void survey_terminal(const survey *s, const peg_expr *expr) {
   }
 }
 
-// ---- Comments ----------------------------------------------------------------------------------
-
-static bool is_named_comment(peg_string name) {
-  static const char word[] = "comment";
-  size_t matched = 0;
-  for (size_t i = 0; i < name.length && word[matched]; i++) {
-    int lower = name.bytes[i] | 0x20;
-    matched = lower == word[matched] ? matched + 1 : (size_t)(lower == word[0]);
-  }
-  return !word[matched];
-}
-
-static bool opens_comment(const peg_expr *expr) {
-  static const char *const openers[] = {"#", "//", "/*", "--", ";", "%", "(*", "{-", "<!--"};
-  for (size_t i = 0; i < PEG_COUNT_OF(openers) && expr->kind == PEG_EXPR_LITERAL; i++)
-    if (peg_string_equal(expr->literal.text, peg_string_of(openers[i]))) return true;
-  return false;
-}
-
-// Whether it is a loop such as `[^\n]*` or `(!'*/' .)*`.
-static bool runs_until(const peg_expr *expr) {
-  if (expr->kind != PEG_EXPR_REPEAT) return false;
-  const peg_expr *round = expr->parts[0];
-  if (round->kind == PEG_EXPR_SET) return peg_charset_has(round->set, PEG_ILL_FORMED);
-  return round->kind == PEG_EXPR_SEQUENCE && round->count > 0 &&
-         round->parts[0]->kind == PEG_EXPR_NOT;
-}
-
-static bool is_comment(const survey *s, const peg_expr *expr) {
-  if (expr->kind == PEG_EXPR_CALL) return is_named_comment(s->model->rules[expr->rule].name);
-  return expr->kind == PEG_EXPR_SEQUENCE && expr->count > 1 && opens_comment(expr->parts[0]) &&
-         runs_until(expr->parts[1]);
-}
-
-// ---- Expressions -------------------------------------------------------------------------------
-
 // Whether the expression consumes nothing for its own sake.
 static bool is_aside(const peg_expr *expr) {
   return expr->kind == PEG_EXPR_AND || expr->kind == PEG_EXPR_NOT || expr->kind == PEG_EXPR_SKIP;
 }
 
-static void connect(const survey *s, const peg_expr *expr) {
-  bool passes_on = !is_aside(expr) && !is_comment(s, expr);
-  if (expr->kind == PEG_EXPR_CALL && passes_on)
-    PEG_PUSH(s->arena, s->holders[s->model->rules[expr->rule].body->id], expr->id);
-  survey_terminal(s, expr);
-  for (uint32_t i = 0; i < expr->count; i++) {
-    if (passes_on) PEG_PUSH(s->arena, s->holders[expr->parts[i]->id], expr->id);
-    connect(s, expr->parts[i]);
+// ---- Comments ----------------------------------------------------------------------------------
+
+// A comment opens with a mark and then has a loop. Either that loop runs over free text, or the
+// comment is an alternative to a blank.
+
+enum { MOST_STEPS = 32 }; // that a question about one expression may take
+
+// What a call or a shape comes to.
+static const peg_expr *core_of(const survey *s, const peg_expr *expr) {
+  for (int steps = 0; steps < MOST_STEPS; steps++) {
+    if (expr->kind == PEG_EXPR_CALL)
+      expr = s->model->rules[expr->rule].body;
+    else if (expr->kind >= PEG_EXPR_TAG)
+      expr = expr->parts[0];
+    else
+      break;
+  }
+  return expr;
+}
+
+// Quotes open strings, and a backslash an escape.
+static bool is_punctuation(uint32_t code) {
+  return code > ' ' && code <= '~' && strchr("!#$%&()*+-/:;<=>?@[]^{|}~", (int)code);
+}
+
+static bool is_mark(const survey *s, const peg_expr *expr) {
+  expr = core_of(s, expr);
+  if (has_set(expr))
+    return expr->set.count == 1 && expr->set.ranges[0].first == expr->set.ranges[0].last &&
+           is_punctuation(expr->set.ranges[0].first);
+  return expr->kind == PEG_EXPR_LITERAL && expr->literal.text.length > 0 &&
+         is_punctuation((uint8_t)expr->literal.text.bytes[0]);
+}
+
+static bool opens_comment(const survey *s, const peg_expr *expr) {
+  expr = core_of(s, expr);
+  if (expr->kind != PEG_EXPR_CHOICE) return is_mark(s, expr);
+  for (uint32_t i = 0; i < expr->count; i++)
+    if (i == MOST_STEPS || !is_mark(s, expr->parts[i])) return false;
+  return true;
+}
+
+static bool is_comment(const survey *s, const peg_expr *expr, bool beside_blank) {
+  if (expr->kind != PEG_EXPR_SEQUENCE || expr->count < 2 || !opens_comment(s, expr->parts[0]))
+    return false;
+  for (uint32_t i = 1; i < expr->count && i < MOST_STEPS; i++) {
+    const peg_expr *loop = core_of(s, expr->parts[i]);
+    if (loop->kind == PEG_EXPR_REPEAT) return beside_blank || s->takes_any[loop->id];
+    if (!s->empty[loop->id]) break;
+  }
+  return false;
+}
+
+static void link_singles(const survey *s, const peg_expr *expr, peg_edges *wholes) {
+  s->takes_any[expr->id] =
+      expr->kind == PEG_EXPR_ANY ||
+      (has_set(expr) && peg_charset_has(expr->set, '?') && peg_charset_has(expr->set, 'E'));
+  if (expr->kind == PEG_EXPR_CALL)
+    PEG_PUSH(s->arena, wholes[s->model->rules[expr->rule].body->id], expr->id);
+  uint32_t needed = 0;
+  for (uint32_t i = 0; expr->kind == PEG_EXPR_SEQUENCE && i < expr->count; i++)
+    needed += !s->empty[expr->parts[i]->id];
+  for (uint32_t i = 0; i < expr->count && !is_aside(expr); i++) {
+    if (needed <= !s->empty[expr->parts[i]->id])
+      PEG_PUSH(s->arena, wholes[expr->parts[i]->id], expr->id);
+    link_singles(s, expr->parts[i], wholes);
   }
 }
 
+// ---- Expressions -------------------------------------------------------------------------------
+
 static bool is_whitespace(const survey *s, const peg_expr *expr) {
   return s->takes_space[expr->id] && !s->takes_text[expr->id];
+}
+
+// `spaced` tells of blanks before comments are known, and is NULL while that is being found.
+static void connect(const survey *s, const survey *spaced, const peg_expr *expr,
+                    bool beside_blank) {
+  bool comment = spaced && is_comment(s, core_of(s, expr), beside_blank);
+  bool passes_on = !is_aside(expr) && !comment, offers_blank = false;
+  if (expr->kind == PEG_EXPR_CALL && passes_on)
+    PEG_PUSH(s->arena, s->holders[s->model->rules[expr->rule].body->id], expr->id);
+  survey_terminal(s, expr);
+  for (uint32_t i = 0; spaced && expr->kind == PEG_EXPR_CHOICE && i < expr->count; i++)
+    offers_blank |= is_whitespace(spaced, expr->parts[i]);
+  for (uint32_t i = 0; i < expr->count; i++) {
+    if (passes_on) PEG_PUSH(s->arena, s->holders[expr->parts[i]->id], expr->id);
+    connect(s, spaced, expr->parts[i], offers_blank);
+  }
+}
+
+static survey find_whitespace(survey s, const survey *spaced) {
+  uint32_t exprs = s.model->expr_count;
+  s.holders = PEG_NEW(s.arena, peg_edges, exprs);
+  s.takes_space = PEG_NEW(s.arena, bool, exprs);
+  s.takes_text = PEG_NEW(s.arena, bool, exprs);
+  for (uint32_t i = 0; i < s.model->rule_count; i++)
+    connect(&s, spaced, s.model->rules[i].body, false);
+  peg_graph_spread(s.arena, s.holders, exprs, s.takes_space);
+  peg_graph_spread(s.arena, s.holders, exprs, s.takes_text);
+  return s;
 }
 
 // Where an expression stands in optional whitespace. If it fails at the START, what follows that
@@ -132,23 +186,24 @@ static void find_optional(const survey *s, const peg_expr *expr, standing at) {
 
 peg_blanks peg_find_blanks(peg_arena *arena, const peg_model *model) {
   uint32_t rules = model->rule_count, exprs = model->expr_count;
-  const survey s = {.arena = arena,
-                    .model = model,
-                    .blanks = {PEG_NEW(arena, bool, rules), PEG_NEW(arena, bool, exprs)},
-                    .holders = PEG_NEW(arena, peg_edges, exprs),
-                    .takes_space = PEG_NEW(arena, bool, exprs),
-                    .takes_text = PEG_NEW(arena, bool, exprs),
-                    .is_optional = PEG_NEW(arena, bool, rules),
-                    .is_needed = PEG_NEW(arena, bool, rules)};
-  for (uint32_t i = 0; i < rules; i++) connect(&s, model->rules[i].body);
-  peg_graph_spread(arena, s.holders, exprs, s.takes_space);
-  peg_graph_spread(arena, s.holders, exprs, s.takes_text);
+  survey spaced = {.arena = arena,
+                   .model = model,
+                   .blanks = {PEG_NEW(arena, bool, rules), PEG_NEW(arena, bool, exprs)},
+                   .empty = peg_find_nullable(arena, model, false),
+                   .takes_any = PEG_NEW(arena, bool, exprs),
+                   .is_optional = PEG_NEW(arena, bool, rules),
+                   .is_needed = PEG_NEW(arena, bool, rules)};
+  peg_edges *wholes = PEG_NEW(arena, peg_edges, exprs);
+  for (uint32_t i = 0; i < rules; i++) link_singles(&spaced, model->rules[i].body, wholes);
+  peg_graph_spread(arena, wholes, exprs, spaced.takes_any);
+  spaced = find_whitespace(spaced, NULL);
+  const survey s = find_whitespace(spaced, &spaced);
   for (uint32_t i = 0; i < rules; i++) find_optional(&s, model->rules[i].body, OUTSIDE);
-  const bool *empty = peg_find_nullable(arena, model, false);
+
   for (uint32_t i = 0; i < rules; i++) {
     const peg_expr *body = model->rules[i].body;
     s.blanks.rules[i] =
-        (empty[body->id] && is_whitespace(&s, body)) || (s.is_optional[i] && !s.is_needed[i]);
+        (s.empty[body->id] && is_whitespace(&s, body)) || (s.is_optional[i] && !s.is_needed[i]);
   }
   return s.blanks;
 }
