@@ -51,6 +51,36 @@ describe("a random ABNF grammar", function()
     assert.is_true(compared > GRAMMARS)
   end)
 
+  -- Under deep nesting the automaton gives way to the descent.
+  it("has the same trees and values deep inside brackets", function()
+    local DEPTH, deep, last = 1500, nil, nil
+    local compared = each_case(function(g, grammar, subject, label)
+      if g ~= last then
+        local source = 'top = "(" top ")" / "<" r1\n' .. random.render(grammar)
+        deep, last = peg.compile(source, { notation = "abnf" }), g
+      end
+      local text = ("("):rep(DEPTH) .. "<" .. subject .. (")"):rep(DEPTH)
+      local wanted, found = deep:parse("<" .. subject), deep:parse(text)
+      assert.equal(wanted ~= nil, found ~= nil, label)
+      if not wanted then return false end
+      local function shape(match)
+        local parts = {}
+        for node, depth in match:first("r1"):elaboration() do
+          parts[#parts + 1] = ("%s %d %q"):format(node.rule, depth, node.text)
+        end
+        return parts
+      end
+      assert.same(shape(wanted), shape(found), label)
+      local value = deep:apply(text).value
+      for _ = 1, DEPTH do
+        value = value[2]
+      end
+      assert.same(deep:apply("<" .. subject).value, value, label)
+      return true
+    end)
+    assert.is_true(compared > GRAMMARS)
+  end)
+
   it("reports the farthest failure of any derivation", function()
     local refused = each_case(function(g, grammar, subject, label)
       local match, err = g:parse(subject)

@@ -26,12 +26,16 @@ static void find_classes(peg_arena *scratch, peg_network *network) {
   network->classes.count = kept;
 }
 
+static void add_class(peg_classes *classes, uint32_t class) {
+  classes->bits[class / 64 % 4] |= UINT64_C(1) << (class % 64);
+}
+
 static void add_charset(const peg_network *network, peg_classes *classes, peg_charset set) {
   for (uint32_t i = 0; i < set.count; i++) {
     uint32_t first = peg_class_of(network, set.ranges[i].first, 0);
     uint32_t last = peg_class_of(network, set.ranges[i].last, first);
     for (uint32_t class = first; class <= last && class < first + 256; class ++)
-      classes->bits[class / 64 % 4] |= UINT64_C(1) << (class % 64);
+      add_class(classes, class);
   }
 }
 
@@ -111,17 +115,28 @@ static void find_sides(peg_arena *arena, peg_arena *scratch, peg_network *networ
   }
 }
 
-// ---- Tail calls --------------------------------------------------------------------------------
+// ---- Tail calls and nesting
+// ----------------------------------------------------------------------
+
+static void find_onward(peg_network *network) {
+  peg_point *points = network->points.items;
+  for (uint32_t i = network->points.count; i-- > 0;) {
+    uint32_t at = i;
+    while (points[at].next[PEG_FORWARD].count == 1 &&
+           points[points[at].next[PEG_FORWARD].items[0]].kind == PEG_POINT_PASS) {
+      at = points[at].next[PEG_FORWARD].items[0];
+      if (at > i) at = points[at].onward;
+    }
+    points[i].counted = peg_box_of(network, i)->counted;
+    points[i].onward = at;
+  }
+}
 
 // Whether the point is a call that can hand its box's context on to the callee.
 static bool is_tail_call(const peg_network *network, const peg_point *point) {
   const peg_box *boxes = network->boxes.items;
   if (point->kind != PEG_POINT_CALL || boxes[point->box].side[PEG_FORWARD].recursive) return false;
-  while (point->next[PEG_FORWARD].count == 1) {
-    point = &network->points.items[point->next[PEG_FORWARD].items[0]];
-    if (point->kind != PEG_POINT_PASS) return false;
-  }
-  return point->next[PEG_FORWARD].count == 0;
+  return network->points.items[point->onward].next[PEG_FORWARD].count == 0;
 }
 
 static void find_tail_recursion(peg_arena *scratch, peg_network *network) {
@@ -136,10 +151,19 @@ static void find_tail_recursion(peg_arena *scratch, peg_network *network) {
     points[i].tail_recursive &= cycle[points[i].box] == cycle[points[i].callee];
 }
 
+static void find_nesting(peg_arena *scratch, peg_network *network) {
+  peg_edges *graph = PEG_NEW(scratch, peg_edges, network->boxes.count);
+  for (uint32_t i = 0; i < network->points.count; i++) {
+    const peg_point *point = &network->points.items[i];
+    if (point->kind == PEG_POINT_CALL) PEG_PUSH(scratch, graph[point->box], point->callee);
+  }
+  const bool *cyclic = peg_graph_components(scratch, graph, network->boxes.count).cyclic;
+  for (uint32_t i = 0; i < network->boxes.count; i++) network->boxes.items[i].nests = cyclic[i];
+}
+
 // ---- Lookahead ---------------------------------------------------------------------------------
 
-// For each point, the characters that may come next when a match is about to pass it.
-static peg_classes *find_lookahead(peg_arena *scratch, const peg_network *network) {
+static void find_lookahead(peg_arena *scratch, peg_network *network) {
   uint32_t count = network->points.count;
   peg_classes *ahead = PEG_NEW(scratch, peg_classes, count);
   peg_edges *graph = PEG_NEW(scratch, peg_edges, count);
@@ -154,14 +178,16 @@ static peg_classes *find_lookahead(peg_arena *scratch, const peg_network *networ
     for (uint32_t j = 0; j < next.count; j++)
       PEG_PUSH(scratch, graph[callee[PEG_BACKWARD].start], next.items[j]);
   }
+  add_class(&ahead[network->boxes.items[PEG_ROOT_BOX].side[PEG_BACKWARD].start],
+            network->classes.count);
   gather(graph, count, peg_graph_components(scratch, graph, count), ahead);
-  return ahead;
+  for (uint32_t i = 0; i < count; i++) network->points.items[i].ahead = ahead[i];
 }
 
 // When this holds, a PEG's reading of the rule gives its longest match and its only tree.
-static bool is_deterministic(peg_arena *scratch, const peg_network *network) {
+static bool is_deterministic(const peg_network *network) {
   if (network->prefers_empty) return false;
-  const peg_classes *ahead = find_lookahead(scratch, network);
+
   for (uint32_t i = 0; i < network->points.count; i++) {
     const peg_box *box = peg_box_of(network, i);
     if (box->side[PEG_FORWARD].recursive) return false;
@@ -169,7 +195,7 @@ static bool is_deterministic(peg_arena *scratch, const peg_network *network) {
     peg_edges next = network->points.items[i].next[PEG_FORWARD];
     peg_classes seen = {0};
     for (uint32_t j = 0; j < next.count; j++)
-      if (add_classes(&seen, &ahead[next.items[j]])) return false;
+      if (add_classes(&seen, &network->points.items[next.items[j]].ahead)) return false;
   }
   return true;
 }
@@ -181,6 +207,9 @@ void peg_network_analyse(peg_arena *arena, peg_arena *scratch, peg_network *netw
     find_leading(scratch, network, direction);
     find_sides(arena, scratch, network, direction);
   }
+  find_onward(network);
   find_tail_recursion(scratch, network);
-  network->deterministic = is_deterministic(scratch, network);
+  find_nesting(scratch, network);
+  find_lookahead(scratch, network);
+  network->deterministic = is_deterministic(network);
 }

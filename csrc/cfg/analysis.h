@@ -8,7 +8,7 @@
 #define PEG_KEEP_LIST(arena, list)                                                                 \
   ((list).items = peg_arena_copy(arena, (list).items, (list).count, sizeof *(list).items))
 
-// Fills in the classes, the groups, the first characters, the tail calls and `deterministic`.
+// Fills in the classes, the groups, the lookahead, the recursion and `deterministic`.
 void peg_network_analyse(peg_arena *arena, peg_arena *scratch, peg_network *network);
 
 #endif

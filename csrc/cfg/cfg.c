@@ -7,6 +7,10 @@
 // share of max_memory.
 enum { KEPT_MEMORY = 8 << 20, KEPT_SHARE = 8 };
 
+// The automaton starts with credit for this many new moves, which is enough for most grammars. Each
+// attempt adds some, by its length.
+enum { FREE_MOVES = 4096, MOVES_PER_ATTEMPT = 16, BYTES_PER_MOVE = 256 };
+
 // ---- Machines ----------------------------------------------------------------------------------
 
 static void forget(peg_machine *m) {
@@ -26,9 +30,15 @@ static void forget(peg_machine *m) {
                            &m->words,
                            &m->trail,
                            &m->path,
-                           &m->shortcuts};
+                           &m->shortcuts,
+                           &m->frames,
+                           &m->choices,
+                           &m->log,
+                           &m->returned,
+                           &m->calls.words,
+                           &m->calls.slots};
   for (size_t i = 0; i < PEG_COUNT_OF(buffers); i++) peg_budget_free(&m->store.budget, buffers[i]);
-  m->records.count = m->hopeless.count = m->start_state = m->horizon = 0;
+  m->records.count = m->hopeless.count = m->calls.count = m->start_state = m->horizon = 0;
 }
 
 void peg_cfg_free(peg_cfg *cfg) {
@@ -87,6 +97,7 @@ bool peg_cfg_is_deterministic(const peg_cfg *cfg, uint32_t rule) {
 typedef struct {
   peg_matcher *matcher;
   const peg_request *request;
+  const peg_options *options;
   peg_machine *machine;
   peg_result *result;
   peg_failure *failure;
@@ -109,6 +120,8 @@ static peg_status run(peg_cfg *cfg, attempt *a, void (*work)(void *)) {
   cfg->size -= machine->store.budget.used;
   machine->store.matcher = a->matcher;
   machine->store.limit = a->matcher->max_memory;
+  machine->allowance = INT64_MAX;
+  a->options = cfg->options;
   a->resume &= machine->searcher == a->matcher;
   machine->searcher = NULL;
   if (!a->resume) trim(machine);
@@ -124,20 +137,62 @@ static peg_status run(peg_cfg *cfg, attempt *a, void (*work)(void *)) {
   return a->status;
 }
 
-static void conclude(attempt *a, bool matched) {
-  a->status = matched ? PEG_OK : PEG_MISMATCH;
-  if (!matched || a->request->output == PEG_OUTPUT_NONE) return;
-  peg_machine_derive(a->machine, a->request->output, a->result->start, a->result->end);
-  a->result->nodes = a->matcher->nodes.items;
-  a->result->node_count = a->matcher->nodes.count;
+// Runs work on the automaton, unless its moves seldom come round again, as in deep nesting. The
+// moves are kept all the same, so a grammar that is merely cold warms up over a few attempts.
+static bool is_warm_for(attempt *a, void (*work)(void *), size_t span) {
+  peg_machine *machine = a->machine;
+  if (a->options->memoised) return false;
+  int64_t earned = MOVES_PER_ATTEMPT + (int64_t)(span / BYTES_PER_MOVE);
+  machine->allowance = a->options->unoptimised ? INT64_MAX : FREE_MOVES - machine->spent + earned;
+  peg_error error;
+  bool done = peg_try(&machine->detour, &error, work, a);
+  machine->spent = machine->allowance < FREE_MOVES ? FREE_MOVES - machine->allowance : 0;
+  machine->allowance = INT64_MAX;
+  return done;
 }
 
+static peg_descent descend(const attempt *a, uint32_t start, uint32_t end) {
+  return peg_machine_descend(a->machine, a->request->output, start, end);
+}
+
+static void derive(void *data) {
+  attempt *a = data;
+  a->matcher->nodes.count = 0;
+  peg_machine_derive(a->machine, a->request->output, a->result->start, a->result->end);
+}
+
+// A span that matches has a node, unless its tree is still to be made.
+static void conclude(attempt *a, bool matched) {
+  peg_result *result = a->result;
+  a->status = matched ? PEG_OK : PEG_MISMATCH;
+  if (!matched || a->request->output == PEG_OUTPUT_NONE) return;
+  if (a->matcher->nodes.count == 0 && !is_warm_for(a, derive, result->end - result->start) &&
+      descend(a, result->start, result->end) != PEG_DERIVED)
+    derive(a);
+  result->nodes = a->matcher->nodes.items;
+  result->node_count = a->matcher->nodes.count;
+}
+
+static void recognise(void *data) {
+  attempt *a = data;
+  peg_cursor cursor = peg_machine_start(a->machine, a->result->start);
+  peg_machine_run(a->machine, &cursor, PEG_NONE);
+  a->result->end = cursor.end;
+}
+
+// A descent needs to be told the end, and no match is longer than the rest of the subject.
 static void match(void *data) {
   attempt *a = data;
-  peg_cursor cursor = peg_machine_start(a->machine, (uint32_t)a->request->start);
-  peg_machine_run(a->machine, &cursor, PEG_NONE);
-  *a->result = (peg_result){.start = (uint32_t)a->request->start, .end = cursor.end};
-  conclude(a, a->request->whole ? cursor.end == a->matcher->length : cursor.end != PEG_NONE);
+  uint32_t start = (uint32_t)a->request->start, length = a->matcher->length;
+  *a->result = (peg_result){.start = start, .end = PEG_NONE};
+  if (!is_warm_for(a, recognise, length - start)) {
+    peg_descent outcome = descend(a, start, length);
+    if (outcome == PEG_DERIVED)
+      a->result->end = length;
+    else if (outcome == PEG_GAVE_UP || !a->request->whole)
+      recognise(a);
+  }
+  conclude(a, a->request->whole ? a->result->end == length : a->result->end != PEG_NONE);
 }
 
 static void search(void *data) {

@@ -102,15 +102,11 @@ static void call(closure *c, peg_item caller) {
 // equal.
 static void consume(closure *c, peg_item item) {
   const peg_network *network = &c->machine->network;
-  const peg_point *points = network->points.items, *point = &points[item.point];
+  const peg_point *point = &network->points.items[item.point];
   if (c->class == peg_end_class(c->machine)) return;
   if (!peg_charset_has(point->set, network->classes.items[c->class])) return;
   note_taken(c, item.point);
-  while (c->direction == PEG_FORWARD && point->next[PEG_FORWARD].count == 1 &&
-         points[point->next[PEG_FORWARD].items[0]].kind == PEG_POINT_PASS) {
-    item.point = point->next[PEG_FORWARD].items[0];
-    point = &points[item.point];
-  }
+  if (c->direction == PEG_FORWARD) item.point = point->onward;
   uint32_t words[] = {item.point, item.count, item.context};
   append_words(c->machine, &c->machine->next, words, PEG_ITEM_WORDS);
 }
@@ -166,6 +162,7 @@ static void begin_group(closure *c) {
 
 void peg_machine_close(peg_machine *machine, int direction, uint32_t state, uint32_t class,
                        uint32_t footprint) {
+  if (--machine->allowance == 0) peg_raise(&machine->detour, PEG_MISMATCH, PEG_NOWHERE, "cold");
   closure c = {machine, direction, class, footprint, .group = PEG_NONE, .cursor = 1};
   peg_table_clear(&machine->passed);
   machine->next.count = machine->taken.count = machine->returns.count = machine->heap.count = 0;

@@ -252,23 +252,13 @@ static uint32_t add_stride(walk *w, const uint32_t key[4]) {
   return peg_machine_remember(machine, PEG_STRIDE, key, 4, value);
 }
 
-// While a node is open, its size holds the index of its parent. Returns the innermost open node.
+// Returns the innermost open node.
 static uint32_t write_marks(peg_machine *machine, uint32_t marks, uint32_t position,
                             uint32_t open) {
-  peg_buffer *nodes = &machine->store.matcher->nodes;
   const uint32_t *mark = peg_record(&machine->records, marks);
-  for (uint32_t left = peg_record_length(&machine->records, marks); left > 0; left--, mark++) {
-    if (*mark != CLOSE) {
-      PEG_APPEND(&machine->store, *nodes, peg_node, (peg_node){position, *mark, .size = open});
-      open = (uint32_t)nodes->count - 1;
-      continue;
-    }
-    peg_node *node = (peg_node *)nodes->items + open;
-    uint32_t parent = node->size;
-    node->end = position;
-    node->size = (uint32_t)nodes->count - open;
-    open = parent;
-  }
+  for (uint32_t left = peg_record_length(&machine->records, marks); left > 0; left--, mark++)
+    open = *mark == CLOSE ? peg_store_close_node(&machine->store, position, open)
+                          : peg_store_open_node(&machine->store, *mark, position, open);
   return open;
 }
 

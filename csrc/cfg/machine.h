@@ -65,6 +65,15 @@ typedef struct peg_machine {
   uint32_t hopeless_from, horizon; // the horizon is the farthest that the search has read
   const peg_matcher *searcher;
 
+  // Closures count this down, and the one that brings it to 0 raises on the detour.
+  int64_t allowance;
+  peg_trap detour;
+  int64_t spent; // of the credit for new moves
+
+  // What a descent keeps.
+  peg_buffer frames, choices, log, returned;
+  peg_table calls;
+
   // Working space.
   peg_buffer heap, words, trail, path;
   peg_table open_boxes;
@@ -168,6 +177,14 @@ void peg_machine_revisit(peg_machine *machine, uint32_t back_move);
 
 // Adds the preferred derivation of a span that matches to the matcher's nodes.
 void peg_machine_derive(peg_machine *machine, peg_output output, uint32_t start, uint32_t end);
+
+// ---- descent.c: trying one derivation at a time ------------------------------------------------
+
+typedef enum { PEG_DERIVED, PEG_UNDERIVABLE, PEG_GAVE_UP } peg_descent;
+
+// Adds the preferred derivation of a span to the matcher's nodes, if that takes linear work.
+peg_descent peg_machine_descend(peg_machine *machine, peg_output output, uint32_t start,
+                                uint32_t end);
 
 // ---- explain.c: saying why there is none -------------------------------------------------------
 

@@ -13,9 +13,11 @@ enum { PEG_FORWARD, PEG_BACKWARD };
 // The box that does nothing but call the rule.
 enum { PEG_ROOT_BOX };
 
+enum { PEG_CLASS_BITS = 256 };
+
 // A set of classes of characters. Classes that are 256 apart share a bit, so it may say too much.
 typedef struct {
-  uint64_t bits[4];
+  uint64_t bits[PEG_CLASS_BITS / 64];
 } peg_classes;
 
 typedef enum { PEG_POINT_PASS, PEG_POINT_CHARACTER, PEG_POINT_CALL } peg_point_kind;
@@ -35,6 +37,9 @@ typedef struct {
   peg_mark node, value;     // in a tree of rules, and in a tree of values
   bool leading[2];          // reached from its box's start without consuming
   bool tail_recursive;      // a last call, on a cycle of last calls
+  bool counted;             // its box is
+  uint32_t onward;   // the last of the points that are passed after it without a choice, or itself
+  peg_classes ahead; // what may come next when a match is about to pass it, the end included
 } peg_point;
 
 // A box as seen in one direction. Boxes that call one another before consuming are a group.
@@ -49,6 +54,7 @@ typedef struct {
 typedef struct {
   uint32_t rule; // that it is, or is a part of
   bool is_rule, counted, nullable;
+  bool nests;        // it may be called again before it has ended
   uint64_t min, max; // rounds; a box that is not counted allows any number
   peg_side side[2];
 } peg_box;

@@ -36,6 +36,23 @@ static inline void peg_store_charge(peg_store *store, int64_t work) {
   if (PEG_UNLIKELY(store->matcher->fuel < 0)) peg_store_poll(store);
 }
 
+// These two give the innermost open node. While a node is open, its size holds its parent's index.
+static inline uint32_t peg_store_open_node(peg_store *store, uint32_t label, uint32_t position,
+                                           uint32_t open) {
+  peg_buffer *nodes = &store->matcher->nodes;
+  PEG_APPEND(store, *nodes, peg_node, (peg_node){position, label, .size = open});
+  return (uint32_t)nodes->count - 1;
+}
+
+static inline uint32_t peg_store_close_node(peg_store *store, uint32_t position, uint32_t open) {
+  peg_buffer *nodes = &store->matcher->nodes;
+  peg_node *node = (peg_node *)nodes->items + open;
+  uint32_t parent = node->size;
+  node->end = position;
+  node->size = (uint32_t)nodes->count - open;
+  return parent;
+}
+
 // ---- Tables ------------------------------------------------------------------------------------
 // A table holds one record for each distinct key, so equal keys have equal ids. A record is a word
 // of header, the words of its key, and up to three words of value that start as zeros. Its id is

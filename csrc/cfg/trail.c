@@ -65,13 +65,12 @@ void peg_machine_revisit(peg_machine *machine, uint32_t back_move) {
 static uint32_t find_back_move(peg_machine *machine, uint32_t state, uint32_t footprint,
                                uint32_t before) {
   uint32_t key[] = {state, footprint, before};
-  size_t known = machine->records.count;
-  uint32_t move = peg_machine_intern(machine, PEG_BACK_MOVE, key, 3);
-  if (machine->records.count == known) return move;
-  peg_machine_revisit(machine, move);
+  uint32_t move = peg_table_find(&machine->records, PEG_BACK_MOVE, key, 3);
+  if (move != 0) return move;
+  peg_machine_close(machine, PEG_BACKWARD, state, *peg_record_value(&machine->records, before),
+                    footprint);
   uint32_t next = peg_machine_next_state(machine);
-  *peg_record_value(&machine->records, move) = next;
-  return move;
+  return peg_machine_remember(machine, PEG_BACK_MOVE, key, 3, &next);
 }
 
 // Replaces each footprint with the backward move from its position.
