@@ -37,6 +37,18 @@ enum {
   PEG_SYMBOL_NULL,
 };
 
+// What a consumer of trees looks at in the nodes of one symbol.
+typedef enum {
+  PEG_SEES_NOTHING,
+  PEG_SEES_TEXT,     // the node, and nothing inside it
+  PEG_SEES_NODE,     // the node, and those inside it that are seen for their own sake
+  PEG_SEES_CHILDREN, // its children too
+} peg_interest;
+
+// A grammar that matches as `base` does, and may leave out the nodes and tags that are not seen. It
+// borrows from `base`. NULL if there is not enough memory.
+peg_grammar *peg_grammar_view(const peg_grammar *base, const peg_interest *by_symbol);
+
 typedef enum {
   PEG_OUTPUT_NONE,
   PEG_OUTPUT_TREE,   // the first node is the rule's
@@ -52,6 +64,7 @@ typedef struct {
   peg_string subject;
   size_t start; // at most the subject's length
   bool whole;   // the match must end where the subject does
+  bool strict;  // a search stops at a match that would hold ill-formed text, with PEG_BAD_ENCODING
 } peg_request;
 
 // The nodes belong to the matcher, and last until its next use.
@@ -73,6 +86,10 @@ void peg_matcher_trim(peg_matcher *matcher);
 
 // One attempt. PEG_MISMATCH also stands for ill-formed text: peg_explain tells them apart.
 peg_status peg_match(peg_matcher *matcher, const peg_request *request, peg_result *result);
+
+// Whether the mismatch that the matcher has just given may be for ill-formed text. This costs
+// little, and reads no more than the attempt may have.
+bool peg_met_ill_formed(const peg_matcher *matcher, const peg_request *request);
 
 // The first match at or after the request's start that does not end at `not_ending_at`, which may
 // be PEG_NONE. With `resume`, the matcher's last use was a search with the same request but for

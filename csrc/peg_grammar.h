@@ -231,6 +231,7 @@ typedef struct {
   uint32_t symbol;  // the first rule with this name, which labels the nodes of them all
   bool silent;      // as written
   bool makes_node;  // after the option `keep`
+  bool is_leaf;     // in a view: no one looks at the children of its nodes
   peg_string label; // what errors call it in place of its name, or absent
   // A rule with parameters never matches. Its calls go to instances, which are made from `pattern`.
   const peg_string *parameters;

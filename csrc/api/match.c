@@ -1,6 +1,7 @@
 // The public calls that match. Each chooses between the PEG engine and the context-free matcher.
 #include "api/grammar.h"
 #include "engine/engine.h"
+#include "text/utf8.h"
 
 // The context-free matcher, if the request needs it. Without a machine for the rule it is NULL too,
 // and `status` says why.
@@ -76,4 +77,22 @@ peg_status peg_observe(peg_matcher *matcher, const peg_request *request, peg_obs
   if (cfg_for(request, &status)) return PEG_BAD_GRAMMAR;
   if (status != PEG_OK) return status;
   return peg_engine_observe(&request->grammar->cache, matcher, request, observer, context, result);
+}
+
+// All that an attempt read and gave back has been charged for, but for stretches of bounded length.
+bool peg_met_ill_formed(const peg_matcher *matcher, const peg_request *request) {
+  enum { UNCHARGED = 256 };
+  if (request->grammar->model.encoding == PEG_BYTES) return false;
+  size_t length = request->subject.length - request->start;
+  if (length > UNCHARGED) {
+    if (request->grammar->model.context_free &&
+        !peg_cfg_is_deterministic(&request->grammar->cfg, request->rule))
+      return true;
+    uint64_t read = matcher->position - request->start + peg_matcher_work(matcher) + UNCHARGED;
+    while (read < length &&
+           peg_utf8_continues((uint8_t)request->subject.bytes[request->start + read]))
+      read++;
+    if (read < length) length = (size_t)read;
+  }
+  return !peg_utf8_is_valid(request->subject.bytes + request->start, length);
 }

@@ -18,7 +18,8 @@
 #endif
 
 static int type_of(lua_State *L) {
-  static const char *const types[] = {peg_lua_grammar_type, peg_lua_match_type, peg_lua_error_type};
+  static const char *const types[] = {peg_lua_grammar_type, peg_lua_match_type, peg_lua_error_type,
+                                      peg_lua_decoder_type};
   lua_settop(L, 1);
   lua_pushnil(L);
   for (size_t i = 0; i < sizeof types / sizeof types[0]; i++)
@@ -59,6 +60,7 @@ int luaopen_peg_core(lua_State *L) {
   peg_lua_open_search(L);
   peg_lua_open_actions(L);
   peg_lua_open_eval(L);
+  peg_lua_open_decoders(L);
   peg_lua_open_values(L);
   peg_lua_open_apply(L);
   peg_lua_open_model(L);

@@ -235,6 +235,10 @@ static const peg_ir *with_node(lowering *l, uint32_t rule, const peg_ir *inside,
   return makes_node(l, rule, c) ? node(l, l->model->rules[rule].symbol, 0, inside) : inside;
 }
 
+static context under_node(const lowering *l, uint32_t rule, context c) {
+  return l->model->rules[rule].is_leaf && makes_node(l, rule, c) ? without_nodes(c) : c;
+}
+
 static const peg_ir *call_rule(lowering *l, uint32_t rule, context c) {
   return with_node(l, rule, call_body(l, rule, false, c), c);
 }
@@ -479,7 +483,8 @@ static const peg_ir *lower_shape(lowering *l, const peg_expr *expr, context c) {
 static const peg_ir *lower(lowering *l, const peg_expr *expr, context c) {
   if (expr->count > 0 && c.depth++ == MAX_DEPTH) return outlined(l, expr, c);
   switch (expr->kind) {
-  case PEG_EXPR_CALL: return with_node(l, expr->rule, lower_call(l, expr, c), c);
+  case PEG_EXPR_CALL:
+    return with_node(l, expr->rule, lower_call(l, expr, under_node(l, expr->rule, c)), c);
   case PEG_EXPR_SEQUENCE: return lower_sequence(l, expr, c);
   case PEG_EXPR_CHOICE:
   case PEG_EXPR_LONGEST:
@@ -606,7 +611,8 @@ void peg_lower(peg_unit *unit, const peg_recursion *recursion) {
                .depth = 0};
   if (notes_failures(&l)) l.brackets = peg_find_brackets(unit->arena, unit->model);
   l.current = add_routine(&l, (job){NULL, PEG_NONE, .context = c}, PEG_NONE);
-  const peg_ir *body = call_body(&l, unit->variant.rule, false, c);
+  bool is_leaf = build == PEG_BUILD_TREE && unit->model->rules[unit->variant.rule].is_leaf;
+  const peg_ir *body = call_body(&l, unit->variant.rule, false, is_leaf ? without_nodes(c) : c);
   uint32_t symbol = unit->model->rules[unit->variant.rule].symbol;
   l.current->body = build == PEG_BUILD_TREE ? node(&l, symbol, 0, body) : body;
   for (uint32_t i = 1; i < l.jobs.count; i++) {

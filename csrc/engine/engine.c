@@ -100,7 +100,7 @@ peg_status peg_engine_match(peg_cache *cache, peg_matcher *matcher, const peg_re
   if (outcome != PEG_PASSED) return status_of(matcher, outcome);
   if (request->whole && matcher->position != matcher->length) return PEG_MISMATCH;
   size_t length = matcher->position - t.start;
-  if (t.program->unchecked && peg_utf8_check(request->subject.bytes + t.start, length) != length)
+  if (t.program->unchecked && !peg_utf8_is_valid(request->subject.bytes + t.start, length))
     return PEG_MISMATCH;
   return hand_over(matcher, &t, result);
 }
@@ -144,14 +144,21 @@ static bool begin_search(const peg_options *options, peg_matcher *matcher,
   return matcher->status == PEG_OK || peg_matcher_begin(matcher, request, options);
 }
 
-static peg_outcome try_candidate(peg_matcher *matcher, task *t, uint32_t not_ending_at) {
+static inline peg_outcome try_candidate(peg_matcher *matcher, task *t, bool strict,
+                                        uint32_t not_ending_at) {
   if (matcher->used_steps && !matcher->memoising) peg_matcher_clear(matcher);
   matcher->memo_floor = t->start;
   peg_outcome outcome = attempt(matcher, t);
   if (outcome == PEG_STOPPED) return outcome;
-  bool found = outcome == PEG_PASSED && matcher->position != not_ending_at &&
-               (!t->program->unchecked || is_well_formed(matcher, t->start, matcher->position));
-  return found ? PEG_PASSED : charge_for_text(matcher, t->start);
+  if (outcome == PEG_PASSED && matcher->position != not_ending_at) {
+    if (!t->program->unchecked || is_well_formed(matcher, t->start, matcher->position))
+      return PEG_PASSED;
+    if (strict) {
+      matcher->status = PEG_BAD_ENCODING;
+      return PEG_STOPPED;
+    }
+  }
+  return charge_for_text(matcher, t->start);
 }
 
 peg_status peg_engine_search(peg_cache *cache, peg_matcher *matcher, const peg_request *request,
@@ -166,9 +173,11 @@ peg_status peg_engine_search(peg_cache *cache, peg_matcher *matcher, const peg_r
   for (; t.start <= matcher->length; t.start++) {
     t.start = (uint32_t)(peg_scan_candidate(t.program, subject + t.start, end) - subject);
     if (in_utf8 && is_inside_character(matcher, t.start)) continue;
-    peg_outcome outcome = try_candidate(matcher, &t, not_ending_at);
+    peg_outcome outcome = try_candidate(matcher, &t, request->strict, not_ending_at);
     if (outcome == PEG_PASSED) return hand_over(matcher, &t, result);
-    if (outcome == PEG_STOPPED) return matcher->status;
+    if (outcome != PEG_STOPPED) continue;
+    result->start = t.start;
+    return matcher->status;
   }
   return PEG_MISMATCH;
 }

@@ -125,6 +125,11 @@ bool peg_matcher_poll(peg_matcher *matcher);
 // Called when the fuel has run out: polls, and weighs the work done against the text examined.
 peg_outcome peg_matcher_refuel(peg_matcher *matcher);
 
+// The work that has been charged for since the origin.
+static inline uint64_t peg_matcher_work(const peg_matcher *matcher) {
+  return matcher->spent + (uint64_t)(PEG_TANK - matcher->fuel);
+}
+
 static inline peg_outcome peg_matcher_charge(peg_matcher *matcher, int64_t work) {
   matcher->fuel -= work;
   return matcher->fuel < 0 ? peg_matcher_refuel(matcher) : PEG_PASSED;

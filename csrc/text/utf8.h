@@ -2,6 +2,8 @@
 #ifndef PEG_TEXT_UTF8_H
 #define PEG_TEXT_UTF8_H
 
+#include <string.h>
+
 #include "peg.h"
 
 #define PEG_MAX_SCALAR 0x10FFFFU
@@ -52,6 +54,19 @@ static inline uint32_t peg_utf8_encode(uint32_t code, char out[4]) {
   for (uint32_t i = length - 1; i > 0; i--, code >>= 6) out[i] = (char)(0x80 | (code & 0x3F));
   out[0] = (char)(lead[length] | code);
   return length;
+}
+
+// As peg_utf8_check, and quicker for a short text in ASCII.
+static inline bool peg_utf8_is_valid(const char *text, size_t length) {
+  enum { SHORT = 128 };
+  uint64_t bits = 0, word;
+  if (length > SHORT) return peg_utf8_check(text, length) == length;
+  for (size_t at = 0; length < sizeof word && at < length; at++) bits |= (uint8_t)text[at];
+  for (size_t at = 0; length >= sizeof word && at < length; at += sizeof word) {
+    memcpy(&word, text + (length - at < sizeof word ? length - sizeof word : at), sizeof word);
+    bits |= word;
+  }
+  return (bits & 0x8080808080808080U) == 0 || peg_utf8_check(text, length) == length;
 }
 
 #endif

@@ -1,4 +1,4 @@
--- peg.as: makes the actions that m:eval runs in C, after checking their arguments.
+-- peg.as: makes the actions that decoders and m:eval run in C, after checking their arguments.
 local arguments = require "peg.arguments"
 local core = require "peg.core"
 
@@ -40,6 +40,50 @@ function as.list(f) return core.action("list", check_optional_function("list", f
 ---@param f? fun(map: table): ...
 ---@return peg.Action
 function as.map(f) return core.action("map", check_optional_function("map", f)) end
+
+---All that `f` returns, given the children's values.
+---@param f fun(...): ...
+---@return peg.Action
+function as.call(f)
+  if not arguments.is_callable(f) then
+    arguments.refuse(1, "call", arguments.expected("function", f))
+  end
+  return core.action("call", f)
+end
+
+local FIELDS =
+  { rule = true, text = true, start = true, stop = true, line = true, column = true, tag = true }
+
+---One table, of the children's values and some fields of the match.
+---@param fields? table<string, "rule"|"text"|"start"|"stop"|"line"|"column"|"tag">
+---@return peg.Action
+function as.node(fields)
+  if fields == nil then fields = { rule = "rule", start = "start", stop = "stop" } end
+  if type(fields) ~= "table" then
+    arguments.refuse(1, "node", arguments.expected("table", fields))
+  end
+  local list = {}
+  for key, field in pairs(fields) do
+    if type(key) ~= "string" then
+      arguments.refuse(1, "node", 'each field must be written as key = "field"')
+    elseif not FIELDS[field] then
+      local complaint = "%s: the fields are rule, text, start, stop, line, column and tag, got %s"
+      arguments.refuse(1, "node", complaint:format(key, tostring(field)))
+    end
+    table.move({ key, field }, 1, 2, #list + 1, list)
+  end
+  return core.action("node", list)
+end
+
+---One table with each child's value under its tag or its rule's name, or what `f` makes of that.
+---@param f? fun(record: table): ...
+---@return peg.Action
+function as.record(f) return core.action("record", check_optional_function("record", f)) end
+
+---The text with each nearest descendant that has an action replaced, or what `f` makes of that.
+---@param f? fun(text: string): ...
+---@return peg.Action
+function as.substitute(f) return core.action("substitute", check_optional_function("substitute", f)) end
 
 -- A rule may have each of these roles once.
 local ROLES = { left = "infix", right = "infix", prefix = "prefix", postfix = "postfix" }

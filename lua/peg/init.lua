@@ -29,6 +29,14 @@ require "peg.match"
 ---@alias peg.Subject string|any[]
 ---@alias peg.Replacement string|fun(m: peg.Match): (string|number|false|nil)
 
+---@class peg.Decoder
+---@field parse fun(self, s: peg.Subject): ...
+---@field parse_file fun(self, path: string): ...
+---@field match fun(self, s: peg.Subject, init?: integer): ...
+---@field find fun(self, s: peg.Subject, init?: integer): integer?, integer?, ...
+---@field gmatch fun(self, s: peg.Subject, init?: integer): fun(): ...
+---@field gsub fun(self, s: string, repl: string|table|function, n?: integer): string, integer
+
 ---@class peg.Grammar
 ---@field rules string[]
 ---@field start string
@@ -42,6 +50,7 @@ require "peg.match"
 ---@field find fun(self, s: peg.Subject, rule?: string, init?: integer): peg.Match?, peg.Error?
 ---@field gmatch fun(self, s: peg.Subject, rule?: string, init?: integer): fun(): peg.Match?
 ---@field gsub fun(self, s: string, r: peg.Replacement, rule?: string, n?: integer): string, integer
+---@field decoder fun(self, actions?: table<string, peg.Action|function>, rule?: string): peg.Decoder
 ---@field extend fun(self, source: string|table): peg.Grammar
 ---@field warnings peg.Warning[]
 ---@field format fun(self, notation?: string): string
@@ -91,7 +100,7 @@ local peg = {
   compile = core.compile,
   ---@type fun(path: string, options?: peg.Options): peg.Grammar
   load = core.load,
-  ---@type fun(value: any): ("grammar"|"match"|"error")?
+  ---@type fun(value: any): ("grammar"|"decoder"|"match"|"error")?
   type = core.type,
   null = core.null,
   as = require "peg.as",

@@ -71,6 +71,16 @@ function starve.tasks.eval(compile)
   return table.concat(value[2], " ")
 end
 
+function starve.tasks.decode(compile)
+  local as = peg.as
+  local d =
+    compile():decoder({ list = as.list(), number = as.node({ text = "text", line = "line" }) })
+  local texts = compile():decoder({ list = as.substitute(), number = as.text(string.reverse) })
+  return must(d:parse(SUBJECT))[2][2].text
+    .. d:gmatch "a (1)"()[1].line
+    .. texts:gsub(SUBJECT:rep(4), "<%1>")
+end
+
 function starve.tasks.search(compile)
   local g, found = compile(), {}
   for m in g:gmatch("a (1) b 22 (3", "number") do

@@ -8,6 +8,7 @@ enum { MAX_QUOTED_BYTES = 40 };
 
 const char peg_lua_grammar_type[] = "peg.grammar";
 const char peg_lua_match_type[] = "peg.match";
+const char peg_lua_decoder_type[] = "peg.decoder";
 const char peg_lua_error_type[] = "peg.error";
 
 noreturn void peg_lua_throw(lua_State *L) {

@@ -10,7 +10,8 @@
 
 // Each userdata starts with the address of its type's name, which is quicker to test than a
 // metatable is.
-extern const char peg_lua_grammar_type[], peg_lua_match_type[], peg_lua_error_type[];
+extern const char peg_lua_grammar_type[], peg_lua_match_type[], peg_lua_error_type[],
+    peg_lua_decoder_type[];
 
 static inline void *peg_lua_test(lua_State *L, int index, const char *type) {
   const char **block = lua_touserdata(L, index);

@@ -14,12 +14,25 @@ typedef struct {
   int floor;      // the index below those, which holds the table once there is one
 } peg_value_stack;
 
-// Starts an empty value stack on top of the stack. From then on, LUA_MINSTACK slots are free above
-// it.
-void peg_value_stack_open(lua_State *L, peg_value_stack *values, size_t expected_height);
-void peg_value_stack_spill(lua_State *L, peg_value_stack *values);
+// Starts an empty one at `floor`, the top of Lua's stack, which holds nil. It uses up to `window`
+// slots that are known to be free, and keeps as many free above its values as there were above
+// those.
+static inline void peg_value_stack_open(peg_value_stack *values, int floor, size_t window) {
+  *values = (peg_value_stack){.window = window, .floor = floor};
+}
+
+// Makes the table at the floor if it is not there. The keys that are not integers are the caller's.
+void peg_value_stack_need_table(lua_State *L, const peg_value_stack *values);
+// Widens the window, or moves the values in it to the table.
+void peg_value_stack_overflow(lua_State *L, peg_value_stack *values);
+
 // Takes in whatever a call has left on the stack.
-void peg_value_stack_take_results(lua_State *L, peg_value_stack *values);
+static inline void peg_value_stack_take_results(lua_State *L, peg_value_stack *values) {
+  size_t on_stack = (size_t)(lua_gettop(L) - values->floor);
+  values->height = values->spilled + on_stack;
+  if (on_stack >= values->window) peg_value_stack_overflow(L, values);
+}
+
 // Brings the values from `place` up onto Lua's stack. Returns their number, or -1 for too many.
 int peg_value_stack_gather(lua_State *L, peg_value_stack *values, size_t place);
 
@@ -30,7 +43,7 @@ static inline int peg_value_stack_index(const peg_value_stack *values, size_t pl
 
 // Takes in the one value that was pushed.
 static inline void peg_value_stack_take(lua_State *L, peg_value_stack *values) {
-  if (++values->height - values->spilled >= values->window) peg_value_stack_spill(L, values);
+  if (++values->height - values->spilled >= values->window) peg_value_stack_overflow(L, values);
 }
 
 static inline void peg_value_stack_push_copy(lua_State *L, const peg_value_stack *values,

@@ -15,12 +15,12 @@ static int count_children(const peg_node *node) {
 static void push_node_table(lua_State *L, const peg_lua_tree *tree, const peg_node *node,
                             int children) {
   lua_createtable(L, children, 4);
-  peg_lua_push_rule(L, tree, node);
+  peg_lua_push_rule(L, tree->grammar, node);
   lua_setfield(L, -2, "rule");
   peg_lua_set_integer(L, "start", (lua_Integer)node->start + 1);
   peg_lua_set_integer(L, "stop", node->end);
   if (peg_node_tag(node)) {
-    peg_lua_push_tag(L, tree, node);
+    peg_lua_push_tag(L, tree->grammar, node);
     lua_setfield(L, -2, "tag");
   }
   if (children == 0) {

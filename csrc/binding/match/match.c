@@ -63,14 +63,14 @@ static void push_remainder(lua_State *L, const peg_lua_match *match) {
   push_span(L, 1, match->tree, match->node->end, lua_rawlen(L, -1));
 }
 
-void peg_lua_push_rule(lua_State *L, const peg_lua_tree *tree, const peg_node *node) {
-  peg_lua_push_string(L, peg_lua_model(L, tree->grammar)->rules[peg_node_symbol(node)].name);
+void peg_lua_push_rule(lua_State *L, const peg_lua_grammar *grammar, const peg_node *node) {
+  peg_lua_push_string(L, peg_lua_model(L, grammar)->rules[peg_node_symbol(node)].name);
 }
 
-void peg_lua_push_tag(lua_State *L, const peg_lua_tree *tree, const peg_node *node) {
+void peg_lua_push_tag(lua_State *L, const peg_lua_grammar *grammar, const peg_node *node) {
   uint32_t tag = peg_node_tag(node);
   if (tag)
-    peg_lua_push_string(L, peg_lua_model(L, tree->grammar)->tags[tag - 1]);
+    peg_lua_push_string(L, peg_lua_model(L, grammar)->tags[tag - 1]);
   else
     lua_pushnil(L);
 }
@@ -82,35 +82,30 @@ static void push_relative(lua_State *L, const peg_node *node) {
     lua_pushnil(L);
 }
 
-typedef enum { RULE, TEXT, START, STOP, REMAINDER, LINE, COLUMN, TAG, PARENT } field;
+const char *const peg_lua_fields[] = {"rule",   "text", "start",     "stop",   "line",
+                                      "column", "tag",  "remainder", "parent", NULL};
 
-static const char *const field_names[] = {
-    [RULE] = "rule",           [TEXT] = "text", [START] = "start",   [STOP] = "stop",
-    [REMAINDER] = "remainder", [LINE] = "line", [COLUMN] = "column", [TAG] = "tag",
-    [PARENT] = "parent",
-};
-
-static void push_coordinate(lua_State *L, const peg_lua_match *match, field which) {
+static void push_coordinate(lua_State *L, const peg_lua_match *match, peg_lua_field which) {
   if (!match->tree->text) {
     lua_pushnil(L);
     return;
   }
   peg_location location = peg_lua_locate(L, 1, match->node);
-  lua_pushinteger(L, which == LINE ? location.line : location.column);
+  lua_pushinteger(L, which == PEG_FIELD_LINE ? location.line : location.column);
 }
 
-static void push_field(lua_State *L, const peg_lua_match *match, field which) {
+static void push_field(lua_State *L, const peg_lua_match *match, peg_lua_field which) {
   const peg_node *node = match->node;
   switch (which) {
-  case RULE: peg_lua_push_rule(L, match->tree, node); break;
-  case TEXT: push_span(L, 1, match->tree, node->start, node->end); break;
-  case START: lua_pushinteger(L, (lua_Integer)node->start + 1); break;
-  case STOP: lua_pushinteger(L, node->end); break;
-  case REMAINDER: push_remainder(L, match); break;
-  case LINE:
-  case COLUMN: push_coordinate(L, match, which); break;
-  case TAG: peg_lua_push_tag(L, match->tree, node); break;
-  case PARENT: push_relative(L, peg_lua_parent(L, 1, node)); break;
+  case PEG_FIELD_RULE: peg_lua_push_rule(L, match->tree->grammar, node); break;
+  case PEG_FIELD_TEXT: push_span(L, 1, match->tree, node->start, node->end); break;
+  case PEG_FIELD_START: lua_pushinteger(L, (lua_Integer)node->start + 1); break;
+  case PEG_FIELD_STOP: lua_pushinteger(L, node->end); break;
+  case PEG_FIELD_REMAINDER: push_remainder(L, match); break;
+  case PEG_FIELD_LINE:
+  case PEG_FIELD_COLUMN: push_coordinate(L, match, which); break;
+  case PEG_FIELD_TAG: peg_lua_push_tag(L, match->tree->grammar, node); break;
+  case PEG_FIELD_PARENT: push_relative(L, peg_lua_parent(L, 1, node)); break;
   }
 }
 
@@ -121,7 +116,7 @@ static int get_member(lua_State *L) {
     lua_Unsigned number = (lua_Unsigned)lua_tointeger(L, 2) - 1;
     push_relative(L, peg_lua_child(L, 1, match->node, number));
   } else if (lua_rawget(L, lua_upvalueindex(1)) == LUA_TNUMBER) {
-    push_field(L, match, (field)lua_tointeger(L, -1));
+    push_field(L, match, (peg_lua_field)lua_tointeger(L, -1));
   }
   return 1;
 }
@@ -160,7 +155,7 @@ void peg_lua_open_matches(lua_State *L) {
   peg_lua_new_type(L, peg_lua_match_type);
   luaL_setfuncs(L, metamethods, 0);
   luaL_getsubtable(L, -2, "match_methods");
-  for (int i = RULE; i <= PARENT; i++) peg_lua_set_integer(L, field_names[i], i);
+  for (int i = 0; peg_lua_fields[i]; i++) peg_lua_set_integer(L, peg_lua_fields[i], i);
   lua_pushcclosure(L, get_member, 1);
   lua_setfield(L, -2, "__index");
   lua_setfield(L, -2, "match_metatable");

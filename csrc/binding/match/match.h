@@ -22,6 +22,21 @@ typedef struct peg_lua_tree {
   peg_node nodes[];
 } peg_lua_tree;
 
+typedef enum {
+  PEG_FIELD_RULE,
+  PEG_FIELD_TEXT,
+  PEG_FIELD_START,
+  PEG_FIELD_STOP,
+  PEG_FIELD_LINE,
+  PEG_FIELD_COLUMN,
+  PEG_FIELD_TAG,
+  PEG_FIELD_REMAINDER,
+  PEG_FIELD_PARENT,
+} peg_lua_field;
+
+// Their names, and then NULL.
+extern const char *const peg_lua_fields[];
+
 static inline const peg_node *peg_lua_after(const peg_node *node) {
   return node + node->size;
 }
@@ -35,9 +50,9 @@ void peg_lua_push_match(lua_State *L, const peg_lua_attempt *attempt, const peg_
                         int grammar, int subject);
 void peg_lua_push_node(lua_State *L, int index, const peg_node *node);
 void peg_lua_push_text(lua_State *L, int index, const peg_node *node);
-void peg_lua_push_rule(lua_State *L, const peg_lua_tree *tree, const peg_node *node);
+void peg_lua_push_rule(lua_State *L, const peg_lua_grammar *grammar, const peg_node *node);
 // Pushes nil for a node without a tag.
-void peg_lua_push_tag(lua_State *L, const peg_lua_tree *tree, const peg_node *node);
+void peg_lua_push_tag(lua_State *L, const peg_lua_grammar *grammar, const peg_node *node);
 
 // ---- index.c -----------------------------------------------------------------------------------
 
