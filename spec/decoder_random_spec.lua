@@ -74,10 +74,13 @@ local function check_grammar(notation, seed)
     for _ = 1, 4 do
       local subject, from = random_subject(grammar, rule)
       if compare.expected(grammar, { rule = rule.name, subject = subject, from = from }) then
-local expected = show({ pcall(by_eval, g, actions, rule.name, subject, from + 1) })
-local place = ("seed %d\n%s\non %q from %d"):format(seed, source, subject, from)
-assert.equal(expected, show({ pcall(d.match, d, subject, from + 1) }), place)
-end end end end
+        local expected = show({ pcall(by_eval, g, actions, rule.name, subject, from + 1) })
+        local place = ("seed %d\n%s\non %q from %d"):format(seed, source, subject, from)
+        assert.equal(expected, show({ pcall(d.match, d, subject, from + 1) }), place)
+      end
+    end
+  end
+end
 
 -- The same text for both libraries. No run can take what follows it, so a pattern gains nothing by
 -- giving text back.
@@ -134,11 +137,12 @@ describe("a decoder", function()
       assert.same({ subject:match("^" .. pattern, init) }, { d:match(subject, init) }, place)
       assert.same({ subject:find(pattern, init) }, { d:find(subject, init) }, place)
       assert.same(all(subject:gmatch(pattern, init)), all(d:gmatch(subject, init)), place)
-      assert.same(
-        { pcall(string.gsub, subject, pattern, repl, most) },
-        { pcall(d.gsub, d, subject, repl, most) },
-        place
-      )
+      local ok, text, count = pcall(string.gsub, subject, pattern, repl, most)
+      if ok then
+        assert.same({ text, count }, { d:gsub(subject, repl, most) }, place)
+      else
+        assert.matches(text, support.raised(d.gsub, d, subject, repl, most), 1, true)
+      end
     end
   end)
 end)

@@ -199,14 +199,11 @@ for _, engine in ipairs(support.engines) do
     it("is not disturbed by finalizers that match", function()
       local d, busy = lists:decoder({ list = as.list(), item = as.node() }), true
       local function litter()
-        setmetatable(
-          {},
-          {
-            __gc = function()
-              return busy and lists:parse(("[" .. ("12,"):rep(40) .. "]")) and litter()
-            end,
-          }
-        )
+        setmetatable({}, {
+          __gc = function()
+            return busy and lists:parse(("[" .. ("12,"):rep(40) .. "]")) and litter()
+          end,
+        })
       end
       litter()
       for size = 1, 300 do

@@ -101,7 +101,8 @@ void peg_begin_routine(peg_emitter *e);
 void peg_end_routine(peg_emitter *e);
 
 // Tidies the code and packs it, with the pool, into a program that starts as `header` does. Its
-// `misses` are given as offsets in the pool, or PEG_NONE.
-peg_program *peg_link(peg_emitter *e, peg_program header, const uint32_t misses[PEG_SEARCH_BYTES]);
+// `misses`, and then its `run`, are given as offsets in the pool, or PEG_NONE.
+peg_program *peg_link(peg_emitter *e, peg_program header,
+                      const uint32_t misses[PEG_SEARCH_BYTES + 1]);
 
 #endif

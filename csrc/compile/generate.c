@@ -458,7 +458,7 @@ static void generate_main(generator *g, const peg_ir *body) {
   peg_end_routine(e);
 }
 
-static void plan_search(peg_emitter *e, const peg_ir *body, uint32_t misses[PEG_SEARCH_BYTES]) {
+static void plan_search(peg_emitter *e, const peg_ir *body, uint32_t misses[PEG_SEARCH_BYTES + 1]) {
   peg_byteset places[PEG_SEARCH_BYTES];
   peg_prefix_places(e->arena, body, places);
   bool is_telling = peg_bytes_count(places[1]) <= 128;
@@ -476,7 +476,9 @@ peg_program *peg_generate(peg_unit *unit) {
                         .memoised = unit->variant.memoised,
                         .unfinished = unit->unfinished || unit->variant.memoised,
                         .unchecked = unit->unchecked};
-  uint32_t misses[PEG_SEARCH_BYTES];
+  uint32_t misses[PEG_SEARCH_BYTES + 1];
   plan_search(&g.e, body, misses);
+  const peg_byteset *run = peg_prefix_run(body, &header.lead);
+  misses[PEG_SEARCH_BYTES] = run ? peg_pool_scan(&g.e.pool, *run) : PEG_NONE;
   return peg_link(&g.e, header, misses);
 }

@@ -144,7 +144,8 @@ static void set_pointers(peg_instruction *code, uint32_t count, const uint8_t *p
   }
 }
 
-peg_program *peg_link(peg_emitter *e, peg_program header, const uint32_t misses[PEG_SEARCH_BYTES]) {
+peg_program *peg_link(peg_emitter *e, peg_program header,
+                      const uint32_t misses[PEG_SEARCH_BYTES + 1]) {
   linker l = {e->code.items, e->code.count, PEG_NEW(e->arena, bool, e->code.count),
               PEG_NEW(e->arena, uint32_t, e->code.count)};
   resolve_calls(e);
@@ -167,6 +168,8 @@ peg_program *peg_link(peg_emitter *e, peg_program header, const uint32_t misses[
   program->pool = pool;
   for (int i = 0; i < PEG_SEARCH_BYTES; i++)
     program->misses[i] = misses[i] == PEG_NONE ? NULL : (const peg_scan *)(pool + misses[i]);
+  if (misses[PEG_SEARCH_BYTES] != PEG_NONE)
+    program->run = (const peg_scan *)(pool + misses[PEG_SEARCH_BYTES]);
   program->frame_slots = e->frame_slots;
   return program;
 }

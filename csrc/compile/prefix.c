@@ -80,3 +80,25 @@ bool peg_prefix_filter(peg_arena *arena, const peg_ir *ir, peg_filter *filter) {
     }
   return true;
 }
+
+// What `ir` does first. `second` gets what follows that, if it lies within `ir`.
+static const peg_ir *take_terminal(const peg_ir *ir, const peg_ir **second) {
+  for (int steps = 0; steps < MOST_WORDS; steps++) {
+    if (ir->kind == PEG_IR_CALL && ir->routine->seed == PEG_NONE && ir->routine->optimised) {
+      ir = ir->routine->body;
+    } else if (ir->kind == PEG_IR_NODE || (ir->kind == PEG_IR_SEQUENCE && ir->count > 0)) {
+      if (ir->count > 1) *second = ir->parts[1];
+      ir = ir->parts[0];
+    } else {
+      break;
+    }
+  }
+  return ir;
+}
+
+const peg_byteset *peg_prefix_run(const peg_ir *ir, uint32_t *lead) {
+  const peg_ir *second = NULL, *first = take_terminal(ir, &second);
+  *lead = first->kind == PEG_IR_BYTE || first->kind == PEG_IR_CHAR;
+  if (*lead && second) first = take_terminal(second, &second);
+  return first->kind == PEG_IR_SPAN ? first->bytes : NULL;
+}

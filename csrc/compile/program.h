@@ -218,6 +218,10 @@ typedef struct {
   // For each of the first places of a match, the bytes that it cannot have there. NULL after the
   // first place if a search gains nothing by looking further.
   const peg_scan *misses[PEG_SEARCH_BYTES];
+  // A run of bytes that every match has after `lead` characters, or NULL. Where an attempt has
+  // failed, so would any other that starts within its run.
+  const peg_scan *run;
+  uint32_t lead;
   uint32_t frame_slots; // of the largest frame
   uint32_t routine_count;
   bool memoised;

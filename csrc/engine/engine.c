@@ -144,21 +144,42 @@ static bool begin_search(const peg_options *options, peg_matcher *matcher,
   return matcher->status == PEG_OK || peg_matcher_begin(matcher, request, options);
 }
 
-static inline peg_outcome try_candidate(peg_matcher *matcher, task *t, bool strict,
-                                        uint32_t not_ending_at) {
-  if (matcher->used_steps && !matcher->memoising) peg_matcher_clear(matcher);
-  matcher->memo_floor = t->start;
-  peg_outcome outcome = attempt(matcher, t);
-  if (outcome == PEG_STOPPED) return outcome;
-  if (outcome == PEG_PASSED && matcher->position != not_ending_at) {
-    if (!t->program->unchecked || is_well_formed(matcher, t->start, matcher->position))
-      return PEG_PASSED;
-    if (strict) {
-      matcher->status = PEG_BAD_ENCODING;
-      return PEG_STOPPED;
-    }
+// Gaps and runs are often short, so their first bytes are looked at one by one.
+enum { SHORT_GAP = 4, SHORT_RUN = 12 };
+
+static inline uint32_t next_candidate(const peg_matcher *matcher, const peg_program *program,
+                                      uint32_t at) {
+  const uint8_t *subject = matcher->subject;
+  for (int i = 0; !program->misses[1] && i < SHORT_GAP; i++, at++) {
+    if (program->misses[0]->member[subject[at]]) continue;
+    if (subject[at] != 0) return at;
+    break;
   }
-  return charge_for_text(matcher, t->start);
+  return (uint32_t)(peg_scan_candidate(program, subject + at, subject + matcher->length) - subject);
+}
+
+// Where to try next, when the attempt at `start` has failed.
+static inline uint32_t after_failure(const peg_matcher *matcher, const peg_program *program,
+                                     uint32_t start) {
+  const uint8_t *subject = matcher->subject;
+  if (!program->run || start == matcher->length || (program->lead && subject[start] >= 0x80))
+    return start + 1;
+  uint32_t at = start + program->lead;
+  while (at - start < SHORT_RUN && program->run->member[subject[at]]) at++;
+  if (at - start == SHORT_RUN)
+    at = (uint32_t)(peg_scan_run(program->run, subject + at, subject + matcher->length) - subject);
+  return at > start ? at : start + 1;
+}
+
+// Whether a match stands, or else is passed over, or stops a strict search.
+static inline peg_outcome judge(peg_matcher *matcher, const task *t, bool strict,
+                                uint32_t not_ending_at) {
+  if (matcher->position == not_ending_at) return PEG_FAILED;
+  if (!t->program->unchecked || is_well_formed(matcher, t->start, matcher->position))
+    return PEG_PASSED;
+  if (!strict) return PEG_FAILED;
+  matcher->status = PEG_BAD_ENCODING;
+  return PEG_STOPPED;
 }
 
 peg_status peg_engine_search(peg_cache *cache, peg_matcher *matcher, const peg_request *request,
@@ -168,16 +189,22 @@ peg_status peg_engine_search(peg_cache *cache, peg_matcher *matcher, const peg_r
   const peg_compiled *compiled = peg_cache_get(t.cache, t.rule, t.build, matcher->memoising);
   if (!compiled) return status_of(matcher, out_of_memory(matcher));
   t.program = compiled->program;
-  const uint8_t *subject = matcher->subject, *end = subject + matcher->length;
-  bool in_utf8 = t.cache->model->encoding == PEG_UTF8;
-  for (; t.start <= matcher->length; t.start++) {
-    t.start = (uint32_t)(peg_scan_candidate(t.program, subject + t.start, end) - subject);
-    if (in_utf8 && is_inside_character(matcher, t.start)) continue;
-    peg_outcome outcome = try_candidate(matcher, &t, request->strict, not_ending_at);
+  for (uint32_t next = t.start; next <= matcher->length;) {
+    t.start = next_candidate(matcher, t.program, next);
+    next = t.start + 1;
+    if (PEG_UNLIKELY(peg_utf8_continues(matcher->subject[t.start])) &&
+        cache->model->encoding == PEG_UTF8 && is_inside_character(matcher, t.start))
+      continue;
+    if (PEG_UNLIKELY(matcher->used_steps) && !matcher->memoising) peg_matcher_clear(matcher);
+    matcher->memo_floor = t.start;
+    peg_outcome outcome = attempt(matcher, &t);
+    if (outcome == PEG_FAILED) next = after_failure(matcher, t.program, t.start);
+    if (outcome == PEG_PASSED) outcome = judge(matcher, &t, request->strict, not_ending_at);
     if (outcome == PEG_PASSED) return hand_over(matcher, &t, result);
-    if (outcome != PEG_STOPPED) continue;
-    result->start = t.start;
-    return matcher->status;
+    if (outcome == PEG_STOPPED || charge_for_text(matcher, t.start) == PEG_STOPPED) {
+      result->start = t.start;
+      return matcher->status;
+    }
   }
   return PEG_MISMATCH;
 }
