@@ -37,11 +37,56 @@ describe("native code", function()
     return
   end
 
-  it("hands a deep subject over to the VM, also in a coroutine", function()
+  it("matches a deep subject, also in a coroutine", function()
     local g = peg.compile(BRACKETS, { engine = "native" })
     local subject = ("("):rep(100000) .. "x" .. (")"):rep(100000)
     assert.equal(100001, coroutine.wrap(function() return #g:parse(subject):all "A" end)())
     assert.equal("A(0,3 A(1,2))", support.tree(g:parse "(x)"))
+  end)
+
+  it("keeps its frames right while the depth rises and falls", function()
+    local text = "A <- '(' A* ')' '!' / '(' A* ']' / [a-z]"
+    local vm, native =
+      peg.compile(text, { engine = "vm" }), peg.compile(text, { engine = "native" })
+    math.randomseed(9)
+    local parts, depth = { "(" }, 0
+    for round = 1, 60 do
+      local goal = round == 60 and 0 or math.random(0, 4000)
+      for _ = 1, math.abs(goal - depth) do
+        parts[#parts + 1] = goal > depth and "(x(y)!" or ")!z"
+      end
+      depth = goal
+    end
+    local function spans(match)
+      local list = {}
+      for i, node in ipairs(match:all "A") do
+        list[i] = node.start .. "-" .. node.stop
+      end
+      return table.concat(list, " ")
+    end
+    local deep_failure = ("("):rep(5000) .. ("]"):rep(5000)
+    for _, subject in ipairs({ table.concat(parts) .. ")!", deep_failure }) do
+      assert.is_true(spans(vm:parse(subject)) == spans(native:parse(subject)))
+      assert.is_false(native:accepts(subject:sub(1, -2)))
+    end
+  end)
+
+  it("counts deep frames against max_memory, and works again after that", function()
+    local g = peg.compile(BRACKETS, { engine = "native", max_memory = 200000 })
+    for _ = 1, 3 do
+      assert.equal("limit", select(2, g:parse(("("):rep(1000000))).kind)
+      assert.is_true(g:accepts(("("):rep(6000) .. "x" .. (")"):rep(6000)))
+    end
+  end)
+
+  it("reaches across a program of megabytes", function()
+    local rules = {}
+    for i = 1, 12000 do
+      rules[i] = ("R%d <- 'k%d' [a-f]* R%d? ';' / [0-9]+ R%d"):format(i, i, i + 1, i + 1)
+    end
+    local g = peg.compile(table.concat(rules, "\n") .. " R12001 <- '.'", { engine = "native" })
+    assert.equal("R1(0,9 R2(4,8))", support.tree(g:parse "k1abk2c;;"))
+    assert.is_false(g:accepts "k1abk2c;")
   end)
 
   if not is_linux() then return end

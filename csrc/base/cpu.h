@@ -12,6 +12,13 @@
 #define PEG_VECTOR 0
 #endif
 
+#if defined(__AARCH64EL__) && defined(__ARM_NEON) && !defined(PEG_NO_VECTOR)
+#define PEG_NEON 1
+#include <arm_neon.h>
+#else
+#define PEG_NEON 0
+#endif
+
 // PEG_NO_AVX2 lets the SSE2 code be tested on any processor.
 static inline bool peg_cpu_has_avx2(void) {
 #if PEG_VECTOR && !defined(PEG_NO_AVX2)

@@ -1,4 +1,4 @@
-// An attempt starts on the fastest program and engine, and starts again on another if it must.
+// An attempt starts on the fastest program, and starts again on another if it must.
 #include "engine/engine.h"
 
 #include "engine/cache.h"
@@ -60,16 +60,12 @@ static inline peg_outcome run(peg_matcher *matcher, task *t) {
 PEG_NOINLINE static peg_outcome start_again(peg_matcher *matcher, task *t, peg_outcome cause) {
   if (cause == PEG_COMMITTED) return PEG_FAILED;
   if (matcher->listener && matcher->listener->restart(matcher) != PEG_PASSED) return PEG_STOPPED;
-  if (cause == PEG_TOO_DEEP) {
-    go_to_start(matcher, t);
-    return peg_vm_run(matcher, t->program);
-  }
   matcher->memoising = true;
   peg_matcher_clear(matcher);
   return run(matcher, t);
 }
 
-// Each of the two programs runs at most once on each engine.
+// Each of the two programs runs at most once.
 static inline peg_outcome attempt(peg_matcher *matcher, task *t) {
   peg_outcome outcome = run(matcher, t);
   while (PEG_UNLIKELY(outcome > PEG_STOPPED)) outcome = start_again(matcher, t, outcome);

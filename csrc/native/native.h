@@ -11,8 +11,8 @@ typedef struct peg_native {
   peg_outcome (*entry)(peg_matcher *matcher);
 } peg_native;
 
-// NULL where there is no back end, or the system refuses executable memory. It works in `scratch`
-// and raises on its trap. The code refers to the program.
+// NULL where there is no back end, the system refuses executable memory, or the thread has a shadow
+// stack. It works in `scratch` and raises on its trap. The code refers to the program.
 peg_native *peg_native_new(peg_arena *scratch, const peg_program *program);
 // Accepts NULL.
 void peg_native_free(peg_native *native);
@@ -21,7 +21,7 @@ static inline size_t peg_native_size(const peg_native *native) {
   return native ? native->size : 0;
 }
 
-// As peg_vm_run, but it may also give PEG_TOO_DEEP.
+// As peg_vm_run.
 static inline peg_outcome peg_native_run(const peg_native *native, peg_matcher *matcher) {
   return native->entry(matcher);
 }

@@ -11,7 +11,6 @@ typedef enum {
   PEG_FAILED,
   PEG_STOPPED,   // by a limit, which the matcher's `status` names
   PEG_OUTGROWN,  // the work is out of proportion to the text: start again, memoising
-  PEG_TOO_DEEP,  // native code has used its share of the C stack: start again on the VM
   PEG_COMMITTED, // a commit has failed, and with it the attempt
 } peg_outcome;
 
@@ -61,7 +60,11 @@ struct peg_matcher {
   uint32_t rounds; // of left recursion so far
   peg_listener *listener;
 
-  void *native_stack; // where native code unwinds to
+  struct {
+    char *base, *top; // of native code's part of the C stack
+    char *limit;      // where the running segment of that is full
+    size_t spilled;   // the bytes of older segments, which are in `frames`
+  } native;
   peg_allocator allocator;
   bool (*interrupted)(void *context);
   void *context;

@@ -74,12 +74,47 @@ PEG_AVX2_FUNCTION static const uint8_t *skip_misses(const peg_scan *const *misse
   return at;
 }
 
+#elif PEG_NEON
+
+enum { WINDOW = 16, BITS_PER_BYTE = 4 };
+
+// The top bit and the low nibble of a byte pick a row of bits, and the high nibble one of them.
+static inline uint64_t stops_in_window(const peg_scan *scan, const uint8_t *at) {
+  uint8x16_t bytes = vld1q_u8(at);
+  uint8x16x2_t rows = {{vld1q_u8(scan->rows[0]), vld1q_u8(scan->rows[1])}};
+  uint8x16_t row = vqtbl2q_u8(rows, vsliq_n_u8(bytes, vshrq_n_u8(bytes, 7), 4));
+  uint8x16_t marked = vtstq_u8(row, vqtbl1q_u8(vld1q_u8(scan->bits), vshrq_n_u8(bytes, 4)));
+  uint8x8_t narrowed = vshrn_n_u16(vreinterpretq_u16_u8(marked), BITS_PER_BYTE);
+  return vget_lane_u64(vreinterpret_u64_u8(narrowed), 0) ^ ((uint64_t)scan->rows_stop - 1);
+}
+
+const uint8_t *peg_scan_neon(const peg_scan *scan, const uint8_t *at, const uint8_t *end,
+                             const uint8_t *anchor) {
+  for (; end - at >= WINDOW; at += WINDOW) {
+    uint64_t stops = stops_in_window(scan, at);
+    if (stops) return at + __builtin_ctzll(stops) / BITS_PER_BYTE;
+  }
+  return peg_scan_bytes(scan, at, end, anchor);
+}
+
+static const uint8_t *skip_misses(const peg_scan *const *misses, const uint8_t *at,
+                                  const uint8_t *end) {
+  for (; end - at >= WINDOW + PEG_SEARCH_BYTES; at += WINDOW) {
+    uint64_t starts = UINT64_MAX;
+    for (int i = 0; i < PEG_SEARCH_BYTES; i++) starts &= stops_in_window(misses[i], at + i);
+    if (starts) return at + __builtin_ctzll(starts) / BITS_PER_BYTE;
+  }
+  return at;
+}
+
 #endif
 
 const uint8_t *peg_scan_candidate(const peg_program *program, const uint8_t *at,
                                   const uint8_t *end) {
 #if PEG_VECTOR
   if (program->misses[1] && peg_cpu_has_avx2()) at = skip_misses(program->misses, at, end);
+#elif PEG_NEON
+  if (program->misses[1]) at = skip_misses(program->misses, at, end);
 #endif
   return peg_scan_run(program->misses[0], at, end);
 }

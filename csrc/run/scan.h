@@ -15,11 +15,13 @@
 typedef const uint8_t *peg_scan_function(const peg_scan *scan, const uint8_t *at,
                                          const uint8_t *end, const uint8_t *anchor);
 
-peg_scan_function peg_scan_bytes, peg_scan_sse2, peg_scan_avx2;
+peg_scan_function peg_scan_bytes, peg_scan_sse2, peg_scan_avx2, peg_scan_neon;
 
 static inline peg_scan_function *peg_best_scanner(void) {
 #if PEG_VECTOR
   return peg_cpu_has_avx2() ? peg_scan_avx2 : peg_scan_sse2;
+#elif PEG_NEON
+  return peg_scan_neon;
 #else
   return peg_scan_bytes;
 #endif

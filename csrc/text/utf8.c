@@ -21,7 +21,7 @@ static size_t check_from(const char *text, size_t at, size_t length) {
   return at;
 }
 
-#if PEG_VECTOR
+#if PEG_VECTOR || PEG_NEON
 
 // The method is Keiser and Lemire's, "Validating UTF-8 in less than one instruction per byte"
 // (2021). Each fault shows in two neighbouring bytes, and is a bit that the first byte's two
@@ -56,6 +56,12 @@ static const uint8_t by_second_high[16] = {
     CUT, CUT, CUT, CUT};
 // clang-format on
 
+enum { BLOCK = 128, LOOK_BACK = 3 };
+
+#if PEG_VECTOR
+
+#define VECTOR_FUNCTION PEG_AVX2_FUNCTION
+
 PEG_AVX2_FUNCTION static inline __m256i load(const char *at) {
   return _mm256_loadu_si256((const __m256i *)at);
 }
@@ -76,30 +82,59 @@ PEG_AVX2_FUNCTION static inline __m256i faults(const char *at) {
   return pairs ^ ((third | fourth) & _mm256_set1_epi8((char)CONTINUED));
 }
 
-enum { BLOCK = 128, LOOK_BACK = 3 };
+PEG_AVX2_FUNCTION static inline bool has_fault(const char *block) {
+  __m256i all = load(block) | load(block + 32) | load(block + 64) | load(block + 96);
+  if (_mm256_movemask_epi8(all) == 0 && (uint8_t)block[-1] < 0x80) return false;
+  all = faults(block) | faults(block + 32) | faults(block + 64) | faults(block + 96);
+  return !_mm256_testz_si256(all, all);
+}
+
+#else
+
+#define VECTOR_FUNCTION
+
+static inline uint8x16_t load(const void *at) {
+  return vld1q_u8(at);
+}
+
+// Not zero if one of the 16 bytes at `at` cannot follow the three before it.
+static inline uint8x16_t faults(const char *at) {
+  uint8x16_t first = load(at - 1);
+  uint8x16_t pairs = vqtbl1q_u8(load(by_first_high), vshrq_n_u8(first, 4)) &
+                     vqtbl1q_u8(load(by_first_low), first & vdupq_n_u8(15)) &
+                     vqtbl1q_u8(load(by_second_high), vshrq_n_u8(load(at), 4));
+  uint8x16_t third = vqsubq_u8(load(at - 2), vdupq_n_u8(0xE0 - 0x80));
+  uint8x16_t fourth = vqsubq_u8(load(at - 3), vdupq_n_u8(0xF0 - 0x80));
+  return pairs ^ ((third | fourth) & vdupq_n_u8(CONTINUED));
+}
+
+static inline bool has_fault(const char *block) {
+  uint8x16_t all = load(block) | load(block + 16) | load(block + 32) | load(block + 48) |
+                   load(block + 64) | load(block + 80) | load(block + 96) | load(block + 112);
+  if (vmaxvq_u8(all) < 0x80 && (uint8_t)block[-1] < 0x80) return false;
+  all = vdupq_n_u8(0);
+  for (int at = 0; at < BLOCK; at += 16) all |= faults(block + at);
+  return vmaxvq_u8(all) != 0;
+}
+
+#endif
 
 // Passes over well-formed blocks, and returns the start of a character at or before any fault.
-PEG_AVX2_FUNCTION static size_t skip_blocks(const char *text, size_t length) {
+VECTOR_FUNCTION static size_t skip_blocks(const char *text, size_t length) {
   size_t at = 0;
   while (at < LOOK_BACK) {
     peg_char c = peg_utf8_decode(text + at, length - at);
     if (c.code == PEG_ILL_FORMED) return at;
     at += c.length;
   }
-  for (; length - at >= BLOCK; at += BLOCK) {
-    const char *block = text + at;
-    __m256i all = load(block) | load(block + 32) | load(block + 64) | load(block + 96);
-    if (_mm256_movemask_epi8(all) == 0 && (uint8_t)block[-1] < 0x80) continue;
-    all = faults(block) | faults(block + 32) | faults(block + 64) | faults(block + 96);
-    if (!_mm256_testz_si256(all, all)) break;
-  }
+  while (length - at >= BLOCK && !has_fault(text + at)) at += BLOCK;
   at--;
   while (peg_utf8_continues((uint8_t)text[at])) at--;
   return at;
 }
 
 size_t peg_utf8_check(const char *text, size_t length) {
-  bool wide = length >= (size_t)2 * BLOCK && peg_cpu_has_avx2();
+  bool wide = length >= (size_t)2 * BLOCK && (PEG_NEON || peg_cpu_has_avx2());
   return check_from(text, wide ? skip_blocks(text, length) : 0, length);
 }
 

@@ -1,252 +1,204 @@
-// Encoding x86-64 instructions.
-#include "native/x64/asm.h"
+// The portable assembler on x86-64, for the System V calling convention. A routine that has failed
+// returns with the carry flag set.
+#include "native/x64/encode.h"
 
-enum { OPERAND_SIZE_PREFIX = 0x66, REPEAT_PREFIX = 0xF3, ESCAPE = 0x0F00, REX = 0x40, REX_W = 8 };
+#ifdef PEG_NATIVE_X64
 
-static void put(x64 *a, unsigned byte) {
-  if (a->code.count == a->code.capacity)
-    a->code.items = peg_arena_grow(a->arena, a->code.items, a->code.count, &a->code.capacity, 1);
-  a->code.items[a->code.count++] = (uint8_t)byte;
+#include "base/cpu.h"
+
+enum { PUSH = 0x50, POP = 0x58, RET = 0xC3, TRAP = 0xCC, CMC = 0xF5, CLC = 0xF8, STC = 0xF9 };
+enum { COMPARISON = 7 }; // beside the operations below
+
+static const uint8_t operations[] = {
+    [ADD] = 0, [OR] = 1, [AND] = 4, [SUB] = 5, [XOR] = 6, [SHIFT_LEFT] = 4, [SHIFT_RIGHT] = 5};
+
+// RDSSP does nothing unless there is a shadow stack.
+bool asm_has_shadow_stack(void) {
+  uint64_t pointer = 0;
+  __asm__ volatile(".byte 0xF3, 0x48, 0x0F, 0x1E, 0xC8" : "+a"(pointer));
+  return pointer != 0;
 }
 
-static void put_number(x64 *a, uint64_t value, unsigned bytes) {
-  for (unsigned i = 0; i < bytes; i++) put(a, (value >> 8 * i) & 0xFF);
+static void pad(assembler *a, uint32_t alignment) {
+  while (a->code.count % alignment != 0) asm_put(a, TRAP, 1);
 }
 
-static bool fits_byte(int64_t value) {
-  return value >= INT8_MIN && value <= INT8_MAX;
+void asm_align(assembler *a) {
+  pad(a, 16);
 }
 
-// The fourth bits of the three register fields, as a REX prefix has them.
-static unsigned extensions(unsigned reg, x64_operand rm) {
-  unsigned index = rm.index == NO_REGISTER ? 0 : rm.index, base = rm.base;
-  return (reg >> 3) << 2 | (index >> 3) << 1 | base >> 3;
+// ---- Data --------------------------------------------------------------------------------------
+
+static void put_with_register(assembler *a, asm_size size, unsigned opcode, unsigned number) {
+  unsigned rex = number >> 3 | (size == U64 ? 8 : 0);
+  if (rex) asm_put(a, X64_REX | rex, 1);
+  asm_put(a, opcode | (number & 7), 1);
 }
 
-// The ModRM byte, and the SIB byte and the offset if they are needed.
-static void put_operands(x64 *a, unsigned reg, x64_operand rm) {
-  unsigned base = rm.base & 7U;
-  if (!rm.is_memory) {
-    put(a, 0xC0 | (reg & 7) << 3 | base);
+static void put_immediate(assembler *a, asm_size size, int64_t value) {
+  asm_put(a, (uint64_t)value, size == U64 ? U32 : size);
+}
+
+// The opcode for bytes is one below that for the other sizes.
+static unsigned sized(unsigned opcode, asm_size size) {
+  return opcode - (size == U8);
+}
+
+void asm_move(assembler *a, asm_size size, asm_register to, asm_operand from) {
+  if (from.kind == ASM_CONSTANT) {
+    size = size == U64 && (uint64_t)from.value > UINT32_MAX ? U64 : U32;
+    put_with_register(a, size, 0xB8, x64_number_of(to));
+    asm_put(a, (uint64_t)from.value, size);
     return;
   }
-  unsigned mode = rm.offset == 0 && base != RBP ? 0 : fits_byte(rm.offset) ? 1 : 2;
-  bool has_sib = rm.index != NO_REGISTER || base == RSP;
-  put(a, mode << 6 | (reg & 7) << 3 | (has_sib ? RSP : base));
-  if (has_sib)
-    put(a, (unsigned)rm.shift << 6 | (rm.index == NO_REGISTER ? RSP : rm.index & 7U) << 3 | base);
-  put_number(a, (uint32_t)rm.offset, mode == 2 ? 4 : mode);
+  unsigned opcode = size < U32 ? sized(X64_ESCAPE | 0xB7, size) : 0x8B;
+  x64_put(a, size == U16 ? U32 : size, opcode, x64_number_of(to), x64_place_of(from));
 }
 
-static void put_instruction(x64 *a, x64_size size, unsigned opcode, unsigned reg, x64_operand rm) {
-  unsigned rex = extensions(reg, rm) | (size == QWORD ? REX_W : 0);
-  if (size == WORD) put(a, OPERAND_SIZE_PREFIX);
-  if (rex) put(a, REX | rex);
-  if (opcode >= ESCAPE) put(a, ESCAPE >> 8);
-  put(a, opcode & 0xFF);
-  put_operands(a, reg, rm);
-}
-
-// ---- Labels ------------------------------------------------------------------------------------
-
-x64_label x64_new_label(x64 *a) {
-  PEG_PUSH(a->arena, a->labels, PEG_NONE);
-  return a->labels.count - 1;
-}
-
-void x64_place(x64 *a, x64_label label) {
-  a->labels.items[label] = a->code.count;
-}
-
-void x64_align(x64 *a, uint32_t alignment) {
-  const unsigned trap = 0xCC;
-  while (a->code.count % alignment != 0) put(a, trap);
-}
-
-static void put_distance(x64 *a, uint32_t from, x64_label to) {
-  PEG_PUSH(a->arena, a->fixups, (x64_fixup){a->code.count, from, to});
-  put_number(a, 0, 4);
-}
-
-static void put_relative(x64 *a, x64_label to) {
-  put_distance(a, a->code.count + 4, to);
-}
-
-peg_string x64_finish(x64 *a) {
-  for (uint32_t i = 0; i < a->fixups.count; i++) {
-    x64_fixup fixup = a->fixups.items[i];
-    uint32_t distance = a->labels.items[fixup.to] - fixup.from;
-    memcpy(a->code.items + fixup.at, &distance, sizeof distance);
+void asm_store(assembler *a, asm_size size, asm_operand memory, asm_operand from) {
+  if (from.kind == ASM_REGISTER) {
+    x64_put(a, size, sized(0x89, size), x64_number_of(from.base), x64_place_of(memory));
+    return;
   }
-  return (peg_string){(const char *)a->code.items, a->code.count};
+  x64_put(a, size, sized(0xC7, size), 0, x64_place_of(memory));
+  put_immediate(a, size, from.value);
 }
 
-// ---- Integers ----------------------------------------------------------------------------------
-
-void x64_plain(x64 *a, x64_plain_op op) {
-  put(a, op);
+void asm_address(assembler *a, asm_size size, asm_register to, asm_operand memory) {
+  x64_put(a, size, 0x8D, x64_number_of(to), x64_place_of(memory));
 }
 
-void x64_branch_target(x64 *a) {
-  put_number(a, 0xFA1E0FF3, 4);
+static void put_arithmetic(assembler *a, unsigned op, asm_size size, asm_operand to,
+                           asm_operand from) {
+  if (from.kind == ASM_CONSTANT) {
+    bool is_short = size != U8 && x64_fits_byte(from.value);
+    x64_put(a, size, is_short ? 0x83 : sized(0x81, size), op, x64_place_of(to));
+    put_immediate(a, is_short ? U8 : size, from.value);
+  } else if (to.kind == ASM_REGISTER) {
+    x64_put(a, size, sized(op << 3 | 3, size), x64_number_of(to.base), x64_place_of(from));
+  } else {
+    x64_put(a, size, sized(op << 3 | 1, size), x64_number_of(from.base), x64_place_of(to));
+  }
 }
 
-static void put_with_register(x64 *a, x64_size size, unsigned opcode, x64_register r) {
-  unsigned rex = (r >= R8) | (size == QWORD ? REX_W : 0);
-  if (rex) put(a, REX | rex);
-  put(a, opcode | (r & 7U));
-}
-
-void x64_push(x64 *a, x64_register r) {
-  put_with_register(a, DWORD, 0x50, r);
-}
-
-void x64_pop(x64 *a, x64_register r) {
-  put_with_register(a, DWORD, 0x58, r);
-}
-
-void x64_load(x64 *a, x64_size size, x64_register to, x64_operand from) {
-  put_instruction(a, size, size == BYTE ? ESCAPE | 0xB6 : 0x8B, to, from);
-}
-
-void x64_load_signed(x64 *a, x64_register to, x64_operand dword) {
-  put_instruction(a, QWORD, 0x63, to, dword);
-}
-
-void x64_load_constant(x64 *a, x64_register to, uint64_t value) {
-  x64_size size = value > UINT32_MAX ? QWORD : DWORD;
-  put_with_register(a, size, 0xB8, to);
-  put_number(a, value, size);
-}
-
-void x64_store(x64 *a, x64_size size, x64_operand to, x64_register from) {
-  put_instruction(a, size, 0x89, from, to);
-}
-
-void x64_store_constant(x64 *a, x64_operand dword, uint32_t value) {
-  put_instruction(a, DWORD, 0xC7, 0, dword);
-  put_number(a, value, 4);
-}
-
-void x64_address(x64 *a, x64_size size, x64_register to, x64_operand memory) {
-  put_instruction(a, size, 0x8D, to, memory);
-}
-
-void x64_label_address(x64 *a, x64_register to, x64_label label) {
-  const unsigned after_instruction = 5;
-  put(a, REX | REX_W | extensions(to, x64_reg(RAX)));
-  put(a, 0x8D);
-  put(a, (to & 7U) << 3 | after_instruction);
-  put_relative(a, label);
-}
-
-void x64_compute(x64 *a, x64_arithmetic op, x64_size size, x64_register to, x64_operand from) {
-  put_instruction(a, size, op << 3 | 3, to, from);
-}
-
-void x64_compute_constant(x64 *a, x64_arithmetic op, x64_size size, x64_operand to, int32_t value) {
-  bool is_short = size == BYTE || fits_byte(value);
-  put_instruction(a, size, size == BYTE ? 0x80 : is_short ? 0x83 : 0x81, op, to);
-  put_number(a, (uint32_t)value, is_short ? 1 : size == WORD ? 2 : 4);
-}
-
-void x64_shift(x64 *a, x64_shift_kind kind, x64_register r, uint8_t bits) {
-  put_instruction(a, QWORD, 0xC1, kind, x64_reg(r));
-  put(a, bits);
-}
-
-void x64_shift_right_by(x64 *a, x64_register r, x64_register bits) {
-  put(a, 0xC4);
-  put(a, r >= R8 ? 0x42 : 0xE2);
-  put(a, 0x80 | (~bits & 15U) << 3 | 3);
-  put(a, 0xF7);
-  put_operands(a, r, x64_reg(r));
-}
-
-void x64_trailing_zeros(x64 *a, x64_register to, x64_register from) {
-  put(a, REPEAT_PREFIX);
-  put_instruction(a, QWORD, ESCAPE | 0xBC, to, x64_reg(from));
+void asm_compute(assembler *a, asm_operation op, asm_size size, asm_operand to, asm_operand from) {
+  if (op == SHIFT_LEFT || op == SHIFT_RIGHT) {
+    x64_put(a, size, 0xC1, operations[op], x64_place_of(to));
+    put_immediate(a, U8, from.value);
+  } else if (op != MULTIPLY) {
+    put_arithmetic(a, operations[op], size, to, from);
+  } else if (from.kind == ASM_CONSTANT) {
+    x64_put(a, size, 0x69, x64_number_of(to.base), x64_place_of(to));
+    put_immediate(a, size, from.value);
+  } else {
+    x64_put(a, size, X64_ESCAPE | 0xAF, x64_number_of(to.base), x64_place_of(from));
+  }
 }
 
 // ---- Jumps -------------------------------------------------------------------------------------
 
-// Only a jump backwards is known to be near enough for the short form.
-void x64_jump(x64 *a, x64_condition condition, x64_label label) {
-  int64_t distance = (int64_t)a->labels.items[label] - (a->code.count + 2);
-  if (fits_byte(distance)) {
-    put(a, condition == ALWAYS ? 0xEB : 0x70 | condition);
-    put_number(a, (uint64_t)distance, 1);
-    return;
-  }
-  if (condition != ALWAYS) put(a, ESCAPE >> 8);
-  put(a, condition == ALWAYS ? 0xE9 : 0x80 | condition);
-  put_relative(a, label);
+void asm_compute_and_branch(assembler *a, asm_operation op, asm_size size, asm_operand to,
+                            asm_operand from, asm_condition condition, asm_label label) {
+  asm_compute(a, op, size, to, from);
+  x64_jump_if(a, condition, label);
 }
 
-void x64_jump_through(x64 *a, x64_register r) {
-  put_instruction(a, DWORD, 0xFF, 4, x64_reg(r));
+void asm_branch_if(assembler *a, asm_size size, asm_operand left, asm_condition condition,
+                   asm_operand right, asm_label label) {
+  put_arithmetic(a, COMPARISON, size, left, right);
+  x64_jump_if(a, condition, label);
 }
 
-void x64_call(x64 *a, x64_label label) {
-  put(a, 0xE8);
-  put_relative(a, label);
+void asm_jump(assembler *a, asm_label label) {
+  x64_put_jump(a, 0xEB, 0xE9, label);
 }
 
-void x64_call_through(x64 *a, x64_register r) {
-  put_instruction(a, DWORD, 0xFF, 2, x64_reg(r));
+// The table follows the jump, and holds distances from its own start.
+void asm_jump_by_table(assembler *a, const asm_label *labels, uint32_t count) {
+  const uint32_t address_to_rcx = 0x0D8D48; // lea rcx, [rip + ...]
+  asm_label table = asm_new_label(a);
+  asm_put(a, address_to_rcx, 3);
+  x64_put_distance(a, a->code.count + 4, table);
+  x64_put(a, U64, 0x63, RAX, (x64_place){true, RCX, RAX, 2, 0});
+  asm_compute(a, ADD, U64, asm_reg(SCRATCH_A), asm_reg(SCRATCH_B));
+  x64_put(a, U32, 0xFF, 4, x64_direct(RAX));
+  asm_put(a, TRAP, 1);
+  pad(a, 4);
+  asm_place(a, table);
+  for (uint32_t i = 0; i < count; i++) x64_put_distance(a, a->labels.items[table], labels[i]);
 }
 
-void x64_table_entry(x64 *a, x64_label table, x64_label label) {
-  put_distance(a, a->labels.items[table], label);
+// ENDBR64. Branch tracking can only be on if this module was compiled for it.
+void asm_table_target(PEG_UNUSED assembler *a) {
+#ifdef __CET__
+  asm_put(a, 0xFA1E0FF3, 4);
+#endif
 }
 
-// ---- Vectors -----------------------------------------------------------------------------------
+// ---- Calls -------------------------------------------------------------------------------------
 
-static x64_operand vector_register(unsigned number) {
-  return x64_reg((x64_register)number);
+void asm_call(assembler *a, asm_label label) {
+  asm_put(a, 0xE8, 1);
+  x64_put_distance(a, a->code.count + 4, label);
 }
 
-// `left` is the extra operand that AVX has, or 0 where there is none.
-static void put_vector(x64 *a, unsigned prefix, unsigned opcode, unsigned reg, unsigned left,
-                       x64_operand rm) {
-  if (!a->avx) {
-    put(a, prefix);
-    put_instruction(a, DWORD, ESCAPE | opcode, reg, rm);
-    return;
-  }
-  const unsigned wide = 4;
-  unsigned map = 1 + (opcode >> 8), extended = extensions(reg, rm);
-  unsigned last = (~left & 15) << 3 | wide | (prefix == REPEAT_PREFIX ? 2 : 1);
-  if (map == 1 && extended == 0) {
-    put(a, 0xC5);
-    put(a, 0x80 | last);
-  } else {
-    put(a, 0xC4);
-    put(a, (~extended & 7) << 5 | map);
-    put(a, last);
-  }
-  put(a, opcode & 0xFF);
-  put_operands(a, reg, rm);
+void asm_branch_on_failure(assembler *a, asm_label label) {
+  x64_jump_if(a, BELOW, label);
 }
 
-void x64_vector_load(x64 *a, unsigned to, x64_operand memory) {
-  put_vector(a, REPEAT_PREFIX, 0x6F, to, 0, memory);
+static asm_operand frame_size(uint32_t bytes) {
+  return asm_constant((bytes + 7) & ~7U);
 }
 
-void x64_vector(x64 *a, x64_vector_op op, unsigned to, unsigned left, x64_operand right) {
-  if (!a->avx && to != left) x64_vector_load(a, to, vector_register(left));
-  put_vector(a, OPERAND_SIZE_PREFIX, op, to, left, right);
+void asm_open_frame(assembler *a, uint32_t bytes) {
+  if (bytes > 0) asm_compute(a, SUB, U64, asm_reg(FRAME), frame_size(bytes));
 }
 
-void x64_vector_shift_words(x64 *a, unsigned to, unsigned from, uint8_t bits) {
-  put_vector(a, OPERAND_SIZE_PREFIX, 0x71, 2, to, vector_register(from));
-  put(a, bits);
+// Freeing the slots clears the carry.
+void asm_close_frame(assembler *a, uint32_t bytes, bool failed) {
+  if (bytes > 0) asm_compute(a, ADD, U64, asm_reg(FRAME), frame_size(bytes));
+  if (failed || bytes == 0) asm_put(a, failed ? STC : CLC, 1);
+  asm_return(a);
 }
 
-void x64_vector_mask(x64 *a, x64_register to, unsigned from) {
-  put_vector(a, OPERAND_SIZE_PREFIX, 0xD7, to, 0, vector_register(from));
+void asm_close_frame_by_result(assembler *a, asm_label other) {
+  asm_branch_if(a, U32, asm_reg(SCRATCH_A), ABOVE, asm_constant(1), other);
+  asm_put(a, CMC, 1);
+  asm_return(a);
 }
 
-void x64_vector_clear(x64 *a) {
-  if (a->avx) put_number(a, 0x77F8C5, 3);
+void asm_return(assembler *a) {
+  asm_put(a, RET, 1);
 }
+
+static const uint8_t preserved[] = {RBX, RBP, R12, R13, R14, R15};
+
+// VZEROUPPER must come between 32-byte vectors and code that may use SSE.
+static void clear_vectors(assembler *a) {
+  if (peg_cpu_has_avx2()) asm_put(a, 0x77F8C5, 3);
+}
+
+void asm_begin_function(assembler *a) {
+  asm_table_target(a);
+  for (size_t i = 0; i < PEG_COUNT_OF(preserved); i++)
+    put_with_register(a, U32, PUSH, preserved[i]);
+  x64_put(a, U64, 0x8B, x64_number_of(MATCHER), x64_direct(RDI));
+}
+
+void asm_end_function(assembler *a) {
+  clear_vectors(a);
+  for (size_t i = PEG_COUNT_OF(preserved); i-- > 0;) put_with_register(a, U32, POP, preserved[i]);
+  asm_return(a);
+}
+
+// Routines do not keep the stack aligned, so that is done here.
+void asm_call_function(assembler *a) {
+  clear_vectors(a);
+  asm_move(a, U64, POSITION, asm_reg(FRAME));
+  asm_compute(a, AND, U64, asm_reg(FRAME), asm_constant(-16));
+  x64_put(a, U64, 0x8B, RDI, x64_place_of(asm_reg(MATCHER)));
+  x64_put(a, U32, 0xFF, 2, x64_direct(RAX));
+  asm_move(a, U64, FRAME, asm_reg(POSITION));
+}
+
+#endif
