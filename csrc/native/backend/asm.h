@@ -152,11 +152,10 @@ static inline void asm_place(assembler *a, asm_label label) {
 
 // For the back ends: appends the low bytes of a number.
 static inline void asm_put(assembler *a, uint64_t value, unsigned bytes) {
-  for (unsigned i = 0; i < bytes; i++) {
-    if (a->code.count == a->code.capacity)
-      a->code.items = peg_arena_grow(a->arena, a->code.items, a->code.count, &a->code.capacity, 1);
-    a->code.items[a->code.count++] = (uint8_t)(value >> 8 * i);
-  }
+  while (a->code.count + sizeof value > a->code.capacity)
+    a->code.items = peg_arena_grow(a->arena, a->code.items, a->code.capacity, &a->code.capacity, 1);
+  memcpy(a->code.items + a->code.count, &value, sizeof value);
+  a->code.count += bytes;
 }
 
 // ---- What a back end provides ------------------------------------------------------------------

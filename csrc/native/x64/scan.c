@@ -5,7 +5,7 @@
 
 #include "base/cpu.h"
 
-enum { TEXT, RESULT, SPARE }; // vector registers
+enum { TEXT, RESULT, SPARE, TABLE, BITS }; // vector registers
 
 // The one above 0xFF is in the second opcode map, and needs AVX2.
 enum { PCMPGTB = 0x64, PCMPEQB = 0x74, PAND = 0xDB, POR = 0xEB, PADDB = 0xFC, PSHUFB = 0x100 };
@@ -44,16 +44,17 @@ static x64_place constant(const assembler *a, const void *vector) {
 }
 
 // Each of these leaves all ones in some bytes of RESULT, and says whether those stop the scan.
-typedef bool classifier(assembler *a, const peg_scan *scan);
+// The tables that the first vector of a window loads serve the second too.
+typedef bool classifier(assembler *a, const peg_scan *scan, bool is_first);
 
-static bool compare_with_list(assembler *a, const peg_scan *scan) {
-  load(a, RESULT, constant(a, scan->listed));
-  combine(a, PSHUFB, RESULT, RESULT, x64_direct(TEXT));
+static bool compare_with_list(assembler *a, const peg_scan *scan, bool is_first) {
+  if (is_first) load(a, TABLE, constant(a, scan->listed));
+  combine(a, PSHUFB, RESULT, TABLE, x64_direct(TEXT));
   combine(a, PCMPEQB, RESULT, RESULT, x64_direct(TEXT));
   return scan->list_stops;
 }
 
-static bool compare_with_ranges(assembler *a, const peg_scan *scan) {
+static bool compare_with_ranges(assembler *a, const peg_scan *scan, PEG_UNUSED bool is_first) {
   for (unsigned i = 0; i == 0 || i < scan->range_count; i++) {
     unsigned to = i == 0 ? RESULT : SPARE;
     combine(a, PADDB, to, TEXT, constant(a, scan->shift[i]));
@@ -65,14 +66,14 @@ static bool compare_with_ranges(assembler *a, const peg_scan *scan) {
 
 // The low nibble picks a row of bits, and the high nibble one of them. A high byte gets the
 // empty row, and so is never marked.
-static bool look_up_nibbles(assembler *a, const peg_scan *scan) {
-  load(a, RESULT, constant(a, scan->rows[0]));
-  combine(a, PSHUFB, RESULT, RESULT, x64_direct(TEXT));
+static bool look_up_nibbles(assembler *a, const peg_scan *scan, bool is_first) {
+  if (is_first) load(a, TABLE, constant(a, scan->rows[0]));
+  if (is_first) load(a, BITS, constant(a, scan->bits));
+  combine(a, PSHUFB, RESULT, TABLE, x64_direct(TEXT));
   put_vector(a, X64_SIZE_PREFIX, 0x71, 2, TEXT, x64_direct(TEXT)); // PSRLW
   asm_put(a, 4, 1);
   combine(a, PAND, TEXT, TEXT, constant(a, scan->low_nibble));
-  load(a, SPARE, constant(a, scan->bits));
-  combine(a, PSHUFB, SPARE, SPARE, x64_direct(TEXT));
+  combine(a, PSHUFB, SPARE, BITS, x64_direct(TEXT));
   combine(a, PAND, RESULT, RESULT, x64_direct(SPARE));
   combine(a, PCMPEQB, RESULT, RESULT, x64_direct(SPARE));
   return scan->rows_stop;
@@ -99,7 +100,7 @@ static void find_stops(assembler *a, const peg_scan *scan, asm_register from) {
   bool marks_stops = false;
   for (int i = 0; i < 2; i++) {
     load(a, TEXT, x64_place_of(asm_at_sum(SUBJECT, from, i * half)));
-    marks_stops = classifier_for(scan)(a, scan);
+    marks_stops = classifier_for(scan)(a, scan, i == 0);
     put_vector(a, X64_SIZE_PREFIX, 0xD7, i == 0 ? RAX : RDX, 0, x64_direct(RESULT)); // PMOVMSKB
   }
   asm_compute(a, SHIFT_LEFT, U64, asm_reg(SCRATCH_C), asm_constant(half));
