@@ -16,6 +16,7 @@
 #define PEG_MAX_EXPRESSIONS 4000000U
 #define PEG_MAX_TAGS 4095U
 #define PEG_MAX_NESTING 1000U // levels of one expression, or of one value
+#define PEG_MAX_IMPORT_DEPTH 200U
 #define PEG_DEFAULT_MAX_MEMORY ((size_t)1 << 30)
 
 // Works as realloc does, and frees when `size` is 0. It has the shape of Lua's allocator.
@@ -137,6 +138,7 @@ typedef enum {
   PEG_EXPR_INTERVAL,      // one number from `value[0]` to `value[1]`; in a string, one of `set`
   PEG_EXPR_PROSE,         // ABNF's <...>, which no match may reach
   PEG_EXPR_PARAMETER,     // stands for an argument, and only in the `pattern` of a rule
+  PEG_EXPR_EXTERNAL,      // what `function` says
   // The stack.
   PEG_EXPR_PUSH, // of what its part consumed
   PEG_EXPR_PUSH_LITERAL,
@@ -155,6 +157,8 @@ typedef enum {
   PEG_EXPR_REPEAT, // an unbounded one ends at a round that is empty, and undoes that round
   PEG_EXPR_AND,
   PEG_EXPR_NOT,
+  PEG_EXPR_BEHIND, // passes where an alternative of its part matches the text that ends here
+  PEG_EXPR_GUARD,  // matches as its part does, if `function` agrees
   PEG_EXPR_COMMIT, // outside a lookahead, the whole attempt fails where its part does
   // Shapes, which match as their part does and change only the tree.
   PEG_EXPR_TAG,     // tags the last node made; of a repetition, that of each round
@@ -166,6 +170,17 @@ typedef enum {
 
 #define PEG_UNBOUNDED UINT64_MAX
 #define PEG_SLICE_END INT32_MAX
+
+#define PEG_STOP (PEG_NONE - 1)
+
+// A function of the host, which may match with other matchers meanwhile. A guard is given the span
+// that has matched, and an external its start and PEG_NONE. Either returns where its match ends,
+// PEG_NONE for no match, or PEG_STOP to end the attempt with PEG_INTERRUPTED.
+typedef struct {
+  uint32_t (*call)(void *context, const void *key, uint32_t start, uint32_t end);
+  void *context;
+  const void *key;
+} peg_function;
 
 // Expressions form trees: each has one parent.
 typedef struct peg_expr {
@@ -179,7 +194,8 @@ typedef struct peg_expr {
     struct {
       peg_string text;
       peg_fold fold;
-    } literal; // LITERAL, PUSH_LITERAL
+      const peg_charset *word; // the characters that may not follow it, or NULL
+    } literal;                 // LITERAL, PUSH_LITERAL
     struct {
       peg_charset set;        // SET, VALUE, INTERVAL
       const peg_value *value; // VALUE, INTERVAL
@@ -202,8 +218,9 @@ typedef struct peg_expr {
       peg_string callee;          // the name that it was called by
       const struct peg_expr *use; // of an instance: the call as it was written, or NULL
     };
-    uint32_t parameter; // PARAMETER: its index
-    uint32_t tag;       // TAG: an index into the model's tags, plus one
+    uint32_t parameter;    // PARAMETER: its index
+    peg_function function; // GUARD, EXTERNAL
+    uint32_t tag;          // TAG: an index into the model's tags, plus one
   };
 } peg_expr;
 
@@ -220,6 +237,7 @@ typedef enum {
   PEG_RULE_INSTANCE,   // a rule with parameters, or that rule with its arguments filled in
   PEG_RULE_BUILTIN,    // the notation supplies it
   PEG_RULE_EXPRESSION, // a bare expression, whose name messages do not use
+  PEG_RULE_EXTERNAL,   // the option `externals` supplies it
 } peg_origin;
 
 typedef struct {
@@ -233,11 +251,17 @@ typedef struct {
   bool makes_node;  // after the option `keep`
   bool is_leaf;     // in a view: no one looks at the children of its nodes
   peg_string label; // what errors call it in place of its name, or absent
+  uint32_t home;    // the grammar that it was written in: 0, or an import
   // A rule with parameters never matches. Its calls go to instances, which are made from `pattern`.
   const peg_string *parameters;
   uint32_t parameter_count;
   peg_expr *pattern;
 } peg_rule;
+
+// The rules that one grammar skips implicitly, or PEG_NONE.
+typedef struct {
+  uint32_t whitespace, comment;
+} peg_home;
 
 // Something that a reader passed over and that deserves a warning.
 typedef struct {
@@ -265,12 +289,16 @@ typedef struct peg_model {
   bool context_free; // choices and repetitions give back what they took, as in ABNF
   bool fold_names;   // rule names ignore ASCII case
   bool has_commits;
+  bool has_functions;  // guards or externals
+  uint32_t lookbehind; // no match looks at more characters than this before its start
   peg_rule *rules;
   uint32_t rule_count;
   uint32_t expr_count;
   uint32_t start;
   uint32_t whitespace, comment; // the rules skipped implicitly, or PEG_NONE
-  const peg_string *names;      // that the grammar defines, each once, in order of definition
+  const peg_home *homes;        // those two, and then the same for each import
+  uint32_t home_count;
+  const peg_string *names; // that the grammar defines, each once, in order of definition
   uint32_t name_count;
   const peg_string *tags;
   uint32_t tag_count;
@@ -280,21 +308,27 @@ typedef struct peg_model {
   uint32_t passage_count;
   const peg_source *sources; // the first, then each that was added
   uint32_t source_count;
-  const struct peg_model
-      *original; // of a model encoded for arrays, whose characters are mere codes
+  const struct peg_model *original; // of a model whose characters are codes for array elements
 } peg_model;
 
 // ---- Grammars ----------------------------------------------------------------------------------
 
 typedef enum { PEG_ENGINE_AUTO, PEG_ENGINE_VM, PEG_ENGINE_NATIVE } peg_engine;
 
+// A model with the programs compiled from it so far. One thread may use it, and the grammars that
+// import it, at a time.
+typedef struct peg_grammar peg_grammar;
+
 // What an option says about one name.
 typedef struct {
-  peg_string name;
-  peg_string text; // of a label
+  peg_string name;        // for an import, its prefix or absent
+  peg_string text;        // a label's words, or what messages call an import
+  peg_function function;  // a guard or an external
+  peg_grammar *grammar;   // an import, which lasts as long as any grammar that imports it
+  const peg_model *model; // the core fills in that of the import
 } peg_setting;
 
-// Of two settings for one name, the later counts.
+// Of two labels or functions for one name the later counts, and of two imports the earlier.
 typedef struct {
   const peg_setting *items;
   size_t count;
@@ -309,6 +343,9 @@ typedef struct {
   const peg_string *keep; // NULL keeps every rule that is not silent
   size_t keep_count;
   peg_settings labels; // of rules and of commits
+  peg_settings guards, externals, imports;
+  peg_string word; // an expression for one character of a word, or absent
+  peg_string name; // what messages about imports call the grammar
   bool spacing;
   bool unoptimised;  // compile the rules as they stand, to test the optimiser against
   bool memoised;     // memoise from the first step, to test the memo table
@@ -316,16 +353,15 @@ typedef struct {
   double timeout;    // CPU seconds; 0 is none
 } peg_options;
 
-// A model with the programs compiled from it so far. One thread may use it at a time.
-typedef struct peg_grammar peg_grammar;
-
 // These three copy what they need of their arguments. They return NULL and fill in `error` when
 // they fail; the source being added has the index that follows those of `base`, which must not
 // itself be derived.
 peg_grammar *peg_grammar_new(const peg_allocator *allocator, peg_source source,
                              const peg_options *options, peg_error *error);
-// The rules of `base`, with those of `source` added or put in their place.
-peg_grammar *peg_grammar_extend(const peg_grammar *base, peg_source source, peg_error *error);
+// The rules of `base`, with those of `source` added or put in their place. The labels, guards,
+// externals and imports of `more` come after those of `base`, and its other options do not count.
+peg_grammar *peg_grammar_extend(const peg_grammar *base, peg_source source, const peg_options *more,
+                                peg_error *error);
 // The rules of `base`, and a start rule that is `expression` and is named by that text.
 peg_grammar *peg_grammar_derive(const peg_grammar *base, peg_string expression, peg_error *error);
 void peg_grammar_free(peg_grammar *grammar);

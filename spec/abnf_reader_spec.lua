@@ -192,7 +192,6 @@ describe("a fault in ABNF", function()
     { "r = r*r", 1, 6, "before what it repeats" },
     { 'r = 2 "a"', 1, 5, "before what it repeats" },
     { 'r = "a"+', 1, 8, "1*element" },
-    { "r = 1#r", 1, 6, "HTTP" },
     { 'r = "a" ()', 1, 10, "expected an element" },
     { 'r = "a" /\ns = "b"', 1, 10, "found the end of the rule" },
     { 'r = ["a")', 1, 9, 'expected "]"' },

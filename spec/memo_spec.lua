@@ -34,9 +34,9 @@ local function with_waste(source, options, rule, depth)
   return peg.compile(table.concat(lines, "\n"), options)
 end
 
-local function check_grammar(notation, seed)
+local function check_grammar(notation, extras, seed)
   math.randomseed(seed)
-  local grammar = random_grammar(notation)
+  local grammar = random_grammar(notation, extras)
   local source, options = render(grammar)
   local rule = grammar.rules[1]
   options.engine = support.engines[seed % #support.engines + 1]
@@ -55,10 +55,16 @@ local function check_grammar(notation, seed)
 end
 
 describe("memoisation", function()
-  for _, notation in ipairs({ "pest", "ford", "pegged" }) do
-    it("changes nothing on random grammars in the notation " .. notation, function()
+  for _, kind in ipairs({
+    "pest",
+    "ford",
+    "pegged",
+    "ford with commit behind guard external import",
+  }) do
+    local notation, extras = kind:match "^%S+", kind:match " with (.*)"
+    it("changes nothing on random grammars in the notation " .. kind, function()
       for seed = FIRST_SEED, FIRST_SEED + GRAMMARS - 1 do
-        check_grammar(notation, seed)
+        check_grammar(notation, extras, seed)
       end
     end)
   end

@@ -11,6 +11,17 @@ local support = require "spec.support"
 local GRAMMARS = tonumber(os.getenv "RANDOM_GRAMMARS") or 100
 local FIRST_SEED = tonumber(os.getenv "RANDOM_SEED") or 1
 local SUBJECTS = 8
+local KINDS = {
+  "pest",
+  "ford",
+  "pegged",
+  "ford with commit",
+  "pest with behind use word",
+  "ford with behind use word commit",
+  "pest with external guard import",
+  "ford with external guard import commit",
+  "pegged with external guard import",
+}
 
 local function random_case(grammar)
   local rule = grammar.rules[math.random(2) == 1 and 1 or math.random(#grammar.rules)]
@@ -49,7 +60,7 @@ local function check_grammar(notation, extras, seed)
 end
 
 describe("random grammars", function()
-  for _, kind in ipairs({ "pest", "ford", "pegged", "ford with commit" }) do
+  for _, kind in ipairs(KINDS) do
     local notation, extras = kind:match "^%S+", kind:match " with (.*)"
     it("in the notation " .. kind .. " match as the reference does", function()
       local matched = 0

@@ -29,5 +29,6 @@ void peg_check_loops(peg_builder *b) {
   const bool *empty = peg_find_nullable(b->scratch, model, false);
   check_skipped(b, empty, model->whitespace);
   check_skipped(b, empty, model->comment);
-  for (uint32_t i = 0; i < model->rule_count; i++) check_expression(b, empty, model->rules[i].body);
+  for (uint32_t i = 0; i < model->rule_count; i++)
+    if (model->rules[i].home == 0) check_expression(b, empty, model->rules[i].body);
 }

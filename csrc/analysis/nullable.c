@@ -21,7 +21,9 @@ static uint32_t operands_needed(const spread *s, const peg_expr *expr) {
   case PEG_EXPR_PUSH_LITERAL:
   case PEG_EXPR_OPTIONAL:
   case PEG_EXPR_AND:
+  case PEG_EXPR_BEHIND:
   case PEG_EXPR_NOT: return 0;
+  case PEG_EXPR_EXTERNAL:
   case PEG_EXPR_PEEK:
   case PEG_EXPR_PEEK_ALL:
   case PEG_EXPR_PEEK_SLICE:

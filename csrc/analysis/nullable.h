@@ -5,7 +5,7 @@
 #include "base/arena.h"
 
 // An answer for each expression, by its id. Lookaheads count as able to. What works on the stack,
-// such as PEEK, counts only with `through_stack`, since it depends on the subject.
+// such as PEEK, and externals count only with `through_stack`, since they depend on the subject.
 bool *peg_find_nullable(peg_arena *arena, const peg_model *model, bool through_stack);
 
 #endif

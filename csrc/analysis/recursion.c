@@ -9,6 +9,7 @@ typedef struct {
   const peg_model *model;
   bool skips_recur;
   peg_edges *calls;  // of the rule being looked at
+  peg_home home;     // likewise
   uint32_t *visitor; // for each rule, the last one whose survey came to it, plus one
   peg_recursion result;
 } finder;
@@ -23,8 +24,8 @@ static bool skips_can_recur(const peg_model *model) {
 
 static void add_skip(finder *f) {
   if (!f->skips_recur) return;
-  if (f->model->whitespace != PEG_NONE) PEG_PUSH(f->arena, *f->calls, f->model->whitespace);
-  if (f->model->comment != PEG_NONE) PEG_PUSH(f->arena, *f->calls, f->model->comment);
+  if (f->home.whitespace != PEG_NONE) PEG_PUSH(f->arena, *f->calls, f->home.whitespace);
+  if (f->home.comment != PEG_NONE) PEG_PUSH(f->arena, *f->calls, f->home.comment);
 }
 
 // How many of an expression's parts may be tried where it starts.
@@ -124,8 +125,9 @@ static bool is_in_cycle(const finder *f, uint32_t rule, uint32_t cycle) {
 
 static peg_loop_form loop_form(const finder *f, uint32_t rule) {
   uint32_t cycle = f->result.cycle[rule];
+  peg_home home = f->model->homes[f->model->rules[rule].home];
   // No expression stands for the calls of these two.
-  if (is_in_cycle(f, f->model->whitespace, cycle) || is_in_cycle(f, f->model->comment, cycle))
+  if (is_in_cycle(f, home.whitespace, cycle) || is_in_cycle(f, home.comment, cycle))
     return PEG_LOOP_NONE;
   const peg_expr *body = f->model->rules[rule].body;
   survey s = {f, rule, false, false};
@@ -153,6 +155,7 @@ peg_recursion peg_find_recursion(peg_arena *arena, peg_arena *scratch, const peg
   peg_edges *graph = PEG_NEW(scratch, peg_edges, count);
   for (uint32_t i = 0; i < count; i++) {
     f.calls = &graph[i];
+    f.home = model->homes[model->rules[i].home];
     add_left_calls(&f, model->rules[i].body);
   }
   peg_components found = peg_graph_components(scratch, graph, count);

@@ -3,6 +3,8 @@
 
 #include <stdio.h>
 
+#include "analysis/lookbehind.h"
+#include "analysis/word.h"
 #include "notation/notation.h"
 
 #define ABNF_HINT "this looks like ABNF: pass notation = \"abnf\""
@@ -10,10 +12,12 @@
 // A grammar on its way: the sources of `base`, if there is one, and then `source`.
 typedef struct {
   const peg_grammar *base;
+  uint32_t inherited; // the number of its sources that count
   peg_source source;
   bool derived;
-  const peg_options *options;
+  const peg_options *options, *more;
   peg_grammar *grammar;
+  peg_grammar *word; // one whose start rule is the option `word`, or NULL
   peg_arena scratch;
 } reading;
 
@@ -57,7 +61,7 @@ static peg_source copy_source(peg_arena *arena, peg_source source, uint32_t inde
 
 static void copy_sources(const reading *r) {
   peg_arena *arena = &r->grammar->arena;
-  uint32_t last = r->base ? r->base->model.source_count : 0;
+  uint32_t last = r->inherited;
   peg_source *sources = PEG_NEW(arena, peg_source, last + 1);
   for (uint32_t i = 0; i < last; i++) sources[i] = copy_source(arena, r->base->model.sources[i], i);
   sources[last] = copy_source(arena, r->source, last);
@@ -65,18 +69,47 @@ static void copy_sources(const reading *r) {
   r->grammar->model.source_count = last + 1;
 }
 
-static peg_settings copy_settings(peg_arena *arena, peg_settings settings) {
-  peg_setting *copies = peg_arena_copy(arena, settings.items, settings.count, sizeof *copies);
-  for (peg_setting *copy = copies; copy < copies + settings.count; copy++) {
-    copy->name = peg_arena_string(arena, copy->name);
-    if (copy->text.bytes) copy->text = peg_arena_string(arena, copy->text);
-  }
-  return (peg_settings){copies, settings.count};
+static peg_string copy_string(peg_arena *arena, peg_string text) {
+  return text.bytes ? peg_arena_string(arena, text) : text;
 }
 
-static peg_options copy_options(peg_arena *arena, peg_options options) {
-  if (options.start.bytes) options.start = peg_arena_string(arena, options.start);
-  options.labels = copy_settings(arena, options.labels);
+static peg_settings join_settings(peg_arena *arena, peg_settings first, peg_settings more) {
+  size_t count = first.count + more.count;
+  peg_setting *copies = PEG_NEW(arena, peg_setting, count);
+  for (size_t i = 0; i < count; i++) {
+    peg_setting *copy = &copies[i];
+    *copy = i < first.count ? first.items[i] : more.items[i - first.count];
+    copy->name = copy_string(arena, copy->name);
+    copy->text = copy_string(arena, copy->text);
+    if (copy->grammar) copy->model = &copy->grammar->model;
+  }
+  return (peg_settings){copies, count};
+}
+
+// Imported rules share their strings and sets with the grammar that they come from.
+static void hold_imports(peg_grammar *grammar) {
+  grammar->held = grammar->options.imports;
+  for (size_t i = 0; i < grammar->held.count; i++) {
+    peg_grammar *import = grammar->held.items[i].grammar;
+    import->importers++;
+    if (import->import_depth >= grammar->import_depth)
+      grammar->import_depth = import->import_depth + 1;
+  }
+  if (grammar->import_depth > PEG_MAX_IMPORT_DEPTH)
+    peg_raise(&grammar->trap, PEG_BAD_GRAMMAR, PEG_NOWHERE,
+              "the imports are nested too deeply (the limit is %u levels)", PEG_MAX_IMPORT_DEPTH);
+}
+
+static peg_options copy_options(peg_arena *arena, peg_options options, const peg_options *more) {
+  static const peg_options none = {0};
+  if (!more) more = &none;
+  options.start = copy_string(arena, options.start);
+  options.word = copy_string(arena, options.word);
+  options.name = copy_string(arena, options.name);
+  options.labels = join_settings(arena, options.labels, more->labels);
+  options.guards = join_settings(arena, options.guards, more->guards);
+  options.externals = join_settings(arena, options.externals, more->externals);
+  options.imports = join_settings(arena, options.imports, more->imports);
   if (!options.keep) return options;
   peg_string *keep = PEG_NEW(arena, peg_string, options.keep_count);
   for (size_t i = 0; i < options.keep_count; i++)
@@ -107,11 +140,37 @@ static void doubt_detection(peg_builder *b) {
                    PEG_STRING("the grammar was read in Ford's notation, but " ABNF_HINT));
 }
 
+static peg_grammar *make_grammar(const peg_allocator *allocator, reading r, peg_error *error);
+
+// The option `word` is read as an expression over the grammar's rules or, failing that, in Ford's
+// notation, whose classes are the shortest way to say it.
+static void read_word(reading *r, peg_builder *b) {
+  peg_grammar *grammar = r->grammar;
+  peg_options own = grammar->options, ford = {PEG_NOTATION_FORD, .encoding = own.encoding};
+  reading word = {grammar, b->model->source_count - r->derived, .source.text = own.word,
+                  .derived = true, .options = &own};
+  own.word = (peg_string){0};
+  own.notation = b->model->notation;
+  peg_error error, second;
+  r->word = make_grammar(&grammar->allocator, word, &error);
+  word.inherited = 0;
+  word.options = &ford;
+  if (!r->word && error.status != PEG_OUT_OF_MEMORY) {
+    r->word = make_grammar(&grammar->allocator, word, &second);
+    if (!r->word && second.status == PEG_OUT_OF_MEMORY) error = second;
+  }
+  if (!r->word && error.status == PEG_OUT_OF_MEMORY)
+    peg_raise(&grammar->trap, error.status, PEG_NOWHERE, "%s", error.message);
+  if (!r->word) PEG_REJECT(b, PEG_NOWHERE, "in the option word: %s", error.message);
+  peg_mark_words(b, &r->word->model);
+}
+
 static void read_grammar(void *data) {
   reading *r = data;
   peg_grammar *grammar = r->grammar;
   peg_model *model = &grammar->model;
-  grammar->options = copy_options(&grammar->arena, *r->options);
+  grammar->options = copy_options(&grammar->arena, *r->options, r->more);
+  hold_imports(grammar);
   model->notation = grammar->options.notation;
   model->encoding = grammar->options.encoding;
   model->start = model->whitespace = model->comment = PEG_NONE;
@@ -125,6 +184,8 @@ static void read_grammar(void *data) {
   read_notation(&builder);
   doubt_detection(&builder);
   peg_builder_finish(&builder, &grammar->rule_names);
+  peg_check_lookbehinds(&builder);
+  if (grammar->options.word.bytes) read_word(r, &builder);
 }
 
 // What a text that was refused may be instead of a grammar in that notation, or NULL.
@@ -167,6 +228,7 @@ static peg_grammar *make_grammar(const peg_allocator *allocator, reading r, peg_
   r.grammar = grammar;
   bool read = peg_try(&grammar->trap, error, read_grammar, &r);
   peg_arena_free(&r.scratch);
+  peg_grammar_free(r.word);
   if (read) return grammar;
   add_hint(&grammar->model, error);
   peg_grammar_free(grammar);
@@ -178,13 +240,15 @@ peg_grammar *peg_grammar_new(const peg_allocator *allocator, peg_source source,
   return make_grammar(allocator, (reading){.source = source, .options = options}, error);
 }
 
-peg_grammar *peg_grammar_extend(const peg_grammar *base, peg_source source, peg_error *error) {
-  reading r = {.base = base, .source = source, .options = &base->options};
+peg_grammar *peg_grammar_extend(const peg_grammar *base, peg_source source, const peg_options *more,
+                                peg_error *error) {
+  reading r = {base, base->model.source_count, source, .options = &base->options, .more = more};
   return make_grammar(&base->allocator, r, error);
 }
 
 peg_grammar *peg_grammar_derive(const peg_grammar *base, peg_string expression, peg_error *error) {
-  reading r = {.base = base, .source.text = expression, .derived = true, .options = &base->options};
+  reading r = {base, base->model.source_count, .source.text = expression, .derived = true,
+               .options = &base->options};
   return make_grammar(&base->allocator, r, error);
 }
 
@@ -199,7 +263,8 @@ void peg_grammar_forget_arrays(peg_grammar *grammar) {
 }
 
 void peg_grammar_free(peg_grammar *grammar) {
-  if (!grammar) return;
+  if (!grammar || grammar->importers-- > 0) return;
+  for (size_t i = 0; i < grammar->held.count; i++) peg_grammar_free(grammar->held.items[i].grammar);
   peg_cache_free(&grammar->cache);
   peg_cfg_free(&grammar->cfg);
   peg_grammar_forget_arrays(grammar);

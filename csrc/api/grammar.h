@@ -10,7 +10,10 @@
 struct peg_grammar {
   peg_allocator allocator;
   peg_trap trap;
-  peg_arena arena; // the model, the options and the sources
+  peg_arena arena;  // the model, the options and the sources
+  size_t importers; // the grammars that keep it alive, besides its owner
+  uint32_t import_depth;
+  peg_settings held; // the imports that it keeps alive
   peg_options options;
   peg_model model;
   peg_map rule_names;

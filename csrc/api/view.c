@@ -38,8 +38,10 @@ static void see_tagged(viewer *v, const peg_expr *expr) {
 // many calls lie between. So either may be anyone's child.
 static void find_children(viewer *v) {
   const peg_model *model = v->model;
-  see_child(v, model->whitespace);
-  see_child(v, model->comment);
+  for (uint32_t i = 0; i < model->home_count; i++) {
+    see_child(v, model->homes[i].whitespace);
+    see_child(v, model->homes[i].comment);
+  }
   for (uint32_t i = 0; i < model->rule_count; i++)
     if (model->rules[i].mode == PEG_MODE_COMPOUND || model->rules[i].mode == PEG_MODE_NON_ATOMIC)
       see_child(v, i);

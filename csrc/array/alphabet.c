@@ -166,7 +166,10 @@ static void note_expr(census *c, const peg_expr *expr) {
   peg_arrays *arrays = c->arrays;
   switch (expr->kind) {
   case PEG_EXPR_LITERAL:
-  case PEG_EXPR_PUSH_LITERAL: note_literal(c, expr->literal.text, expr->literal.fold); break;
+  case PEG_EXPR_PUSH_LITERAL:
+    note_literal(c, expr->literal.text, expr->literal.fold);
+    if (expr->literal.word) note_set(c, *expr->literal.word);
+    break;
   case PEG_EXPR_SET: note_set(c, expr->set); break;
   case PEG_EXPR_VALUE: note_landmark(arrays, expr->value); break;
   case PEG_EXPR_INTERVAL:
@@ -178,6 +181,10 @@ static void note_expr(census *c, const peg_expr *expr) {
   case PEG_EXPR_PEEK_SLICE:
   case PEG_EXPR_POP:
   case PEG_EXPR_POP_ALL: c->reads_stack = true; break;
+  case PEG_EXPR_GUARD:
+  case PEG_EXPR_EXTERNAL:
+    peg_raise(&arrays->trap, PEG_BAD_GRAMMAR, expr->place,
+              "a grammar with guards or externals needs a string, not an array");
   case PEG_EXPR_WORD_BOUNDARY:
     peg_raise(&arrays->trap, PEG_BAD_GRAMMAR, expr->place,
               "a grammar that looks for word boundaries needs a string, not an array");

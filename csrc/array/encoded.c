@@ -53,6 +53,18 @@ static peg_expr *copy_set(copier *c, const peg_expr *terminal) {
                             .set = peg_alphabet_codes(c->arrays, terminal)});
 }
 
+// What may not follow a whole word.
+static peg_expr *copy_word(copier *c, const peg_expr *literal) {
+  return copy_set(
+      c, &(peg_expr){PEG_EXPR_SET, .place = literal->place, .set = *literal->literal.word});
+}
+
+static peg_expr *wrap(copier *c, peg_expr_kind kind, peg_expr *part) {
+  peg_expr *expr = make(c, (peg_expr){kind, .place = part->place, .count = 1});
+  expr->parts[0] = part;
+  return expr;
+}
+
 // Codes have no case, so each character becomes a set.
 static peg_expr *copy_folded(copier *c, const peg_expr *literal) {
   peg_string text = literal->literal.text;
@@ -60,7 +72,7 @@ static peg_expr *copy_folded(copier *c, const peg_expr *literal) {
   peg_expr shown = {
       .kind = PEG_EXPR_SEQUENCE, .place = literal->place, .written = literal->written};
   peg_expr *sequence = make(c, shown);
-  sequence->parts = PEG_NEW(&c->arrays->arena, peg_expr *, text.length);
+  sequence->parts = PEG_NEW(&c->arrays->arena, peg_expr *, text.length + 1);
   for (size_t at = 0; at < text.length;) {
     peg_char next = peg_char_at(encoding, text.bytes + at, text.length - at);
     peg_expr cases = shown;
@@ -69,8 +81,13 @@ static peg_expr *copy_folded(copier *c, const peg_expr *literal) {
     sequence->parts[sequence->count++] = copy_set(c, &cases);
     at += next.length;
   }
+  if (literal->literal.word)
+    sequence->parts[sequence->count++] =
+        wrap(c, PEG_EXPR_SKIP, wrap(c, PEG_EXPR_NOT, copy_word(c, literal)));
   if (sequence->count == 1) return sequence->parts[0];
-  if (c->original->whitespace == PEG_NONE && c->original->comment == PEG_NONE) return sequence;
+  const peg_model *model = c->original;
+  if (model->whitespace == PEG_NONE && model->comment == PEG_NONE && model->home_count == 1)
+    return sequence;
   // An atomic rule keeps implicit whitespace out from between the characters.
   shown.kind = PEG_EXPR_CALL;
   shown.rule = add_rule(c, literal->written, sequence);
@@ -82,6 +99,7 @@ static peg_expr *copy_literal(copier *c, const peg_expr *literal) {
   if (literal->literal.fold != PEG_FOLD_NONE && text.length > 0) return copy_folded(c, literal);
   peg_expr *copy = make(c, *literal);
   copy->literal.text = peg_alphabet_spell(c->arrays, c->original->encoding, text);
+  if (literal->literal.word) copy->literal.word = &copy_word(c, literal)->set;
   return copy;
 }
 

@@ -70,6 +70,9 @@ static const struct {
     [PEG_STEP_SEEK] = {.moves = true,
                        .never_fails = true,
                        .effects = PEG_USES_STACK | PEG_GOES_FAR},
+    [PEG_STEP_BACK] = {.moves = true, .effects = PEG_GOES_FAR},
+    [PEG_STEP_FORTH] = {.moves = true, .effects = PEG_GOES_FAR},
+    [PEG_STEP_EXTERNAL] = {.moves = true, .effects = PEG_GOES_FAR},
     // It never returns. As a move that cannot fail, it is reached whatever was to follow it.
     [PEG_STEP_COMMIT] = {.moves = true, .never_fails = true, .effects = PEG_MAY_COMMIT},
     [PEG_STEP_NOTE] = {.never_fails = true, .effects = PEG_TAKES_NOTES},
@@ -157,6 +160,7 @@ static peg_facts of_operator(const peg_unit *unit, const peg_ir *ir) {
     facts.pass = peg_bytes_not(facts.sure);
     facts.sure = peg_bytes_not(viable);
     break;
+  case PEG_IR_GUARD: facts.sure = PEG_NO_BYTES; break;
   case PEG_IR_NODE: facts.effects |= PEG_MAKES_NODES; break;
   default: facts.effects |= PEG_USES_STACK; break;
   }

@@ -357,6 +357,14 @@ static void generate_push(generator *g, const peg_ir *part, peg_exit fail) {
   peg_changed(&g->e, g->e.flow.next);
 }
 
+static void generate_guard(generator *g, const peg_ir *ir, peg_exit fail) {
+  peg_instruction ask = *ir->step;
+  ask.slot = peg_take_slots(&g->e, 1);
+  peg_emit(&g->e, op(PEG_OP_SAVE, ask.slot, 0));
+  generate(g, ir->parts[0], fail);
+  require(&g->e, ask, fail);
+}
+
 static void generate(generator *g, const peg_ir *ir, peg_exit fail) {
   peg_emitter *e = &g->e;
   if (!peg_reachable(e)) return;
@@ -382,6 +390,7 @@ static void generate(generator *g, const peg_ir *ir, peg_exit fail) {
   case PEG_IR_AND: generate_and(g, ir->parts[0], fail); break;
   case PEG_IR_NOT: generate_not(g, ir->parts[0], fail); break;
   case PEG_IR_NODE: generate_node(g, ir, fail); break;
+  case PEG_IR_GUARD: generate_guard(g, ir, fail); break;
   case PEG_IR_PUSH: generate_push(g, ir->parts[0], fail); break;
   }
   e->slots = slots;

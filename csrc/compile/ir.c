@@ -52,6 +52,7 @@ bool peg_ir_same(const peg_ir *a, const peg_ir *b) {
   case PEG_IR_TEXT:
   case PEG_IR_SPAN: return peg_bytes_equal(*a->bytes, *b->bytes);
   case PEG_IR_CHAR: return same_chars(a->chars, b->chars);
+  case PEG_IR_GUARD:
   case PEG_IR_STEP: return false;
   case PEG_IR_CALL: return a->routine == b->routine;
   default: break;

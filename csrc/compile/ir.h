@@ -29,6 +29,7 @@ typedef enum {
   PEG_IR_NOT,
   PEG_IR_NODE, // with the label `number`
   PEG_IR_PUSH,
+  PEG_IR_GUARD, // its part, and then `step` on the text of that
 } peg_ir_kind;
 
 // What the byte at an expression's start tells of its outcome. The end of the subject counts as

@@ -1,5 +1,6 @@
 // From the model to routines. A rule gets one for each context that it is called in.
 #include "analysis/brackets.h"
+#include "analysis/lookbehind.h"
 #include "base/map.h"
 #include "compile/ir.h"
 #include "text/unicode.h"
@@ -12,7 +13,9 @@ typedef struct {
   peg_mode mode;
   bool builds; // whether nodes are wanted
   uint32_t depth;
-  bool looks; // inside a lookahead, in a grammar with commits, which there are plain failures
+  bool looks;    // inside a lookahead, in a grammar with commits, which there are plain failures
+  bool behind;   // inside a lookbehind, where nothing is skipped
+  uint32_t home; // of the rule, whose whitespace it skips
 } context;
 
 // A routine whose body is still to be lowered.
@@ -54,8 +57,8 @@ static context without_nodes(context c) {
   return c;
 }
 
-static bool has_whitespace(const peg_model *model) {
-  return model->whitespace != PEG_NONE || model->comment != PEG_NONE;
+static bool has_whitespace(const peg_model *model, context c) {
+  return model->homes[c.home].whitespace != PEG_NONE || model->homes[c.home].comment != PEG_NONE;
 }
 
 // ---- Pieces ------------------------------------------------------------------------------------
@@ -155,7 +158,7 @@ static const peg_ir *leap_or(lowering *l, const peg_ir *quiet_round, const peg_i
 static peg_mode usual_mode(const lowering *l, context c) {
   if (l->recursion->any) return c.mode;
   if (c.mode == PEG_MODE_ATOMIC && !wants(l, c, PEG_BUILD_TREE)) return PEG_MODE_COMPOUND;
-  if (c.mode == PEG_MODE_NON_ATOMIC && !has_whitespace(l->model)) return PEG_MODE_COMPOUND;
+  if (c.mode == PEG_MODE_NON_ATOMIC && !has_whitespace(l->model, c)) return PEG_MODE_COMPOUND;
   return c.mode;
 }
 
@@ -181,6 +184,8 @@ static const peg_ir *call_job(lowering *l, job work, uint32_t cycle) {
                     work.context.mode,
                     work.context.builds,
                     work.context.looks,
+                    work.context.behind,
+                    work.context.home,
                     work.loops,
                     work.quiet};
   uint32_t *index = peg_map_slot(l->unit->arena, &l->routines, PEG_KEY(key));
@@ -198,7 +203,8 @@ static const peg_ir *outlined(lowering *l, const peg_expr *expr, context c) {
 
 static peg_mode mode_inside(const peg_model *model, uint32_t rule, peg_mode outside) {
   peg_mode own = model->rules[rule].mode;
-  if (rule == model->whitespace || rule == model->comment)
+  peg_home home = model->homes[model->rules[rule].home];
+  if (rule == home.whitespace || rule == home.comment)
     return own == PEG_MODE_COMPOUND ? own : PEG_MODE_ATOMIC;
   return own == PEG_MODE_INHERIT ? outside : own;
 }
@@ -210,9 +216,21 @@ static bool can_loop(const lowering *l, uint32_t rule, context c) {
   return form == PEG_LOOP_PLAIN || c.mode != PEG_MODE_ATOMIC || !wants(l, c, PEG_BUILD_TREE);
 }
 
+// An imported rule starts as it would in its own grammar, but an atomic caller still gets no nodes.
+static context entering(const lowering *l, uint32_t rule, context c) {
+  uint32_t home = l->model->rules[rule].home;
+  if (home != c.home) {
+    if (c.mode == PEG_MODE_ATOMIC && wants(l, c, PEG_BUILD_TREE)) c.builds = false;
+    c.mode = PEG_MODE_NON_ATOMIC;
+    c.home = home;
+  }
+  c.mode = mode_inside(l->model, rule, c.mode);
+  return c;
+}
+
 // A call that `recurs` may come while a seed is growing, which a loop would not see.
 static const peg_ir *call_body(lowering *l, uint32_t rule, bool recurs, context c) {
-  c.mode = mode_inside(l->model, rule, c.mode);
+  c = entering(l, rule, c);
   job work = {l->model->rules[rule].body, rule, c, .loops = !recurs && can_loop(l, rule, c)};
   return in_scope(l, rule, call_job(l, work, l->recursion->cycle[rule]));
 }
@@ -246,7 +264,7 @@ static const peg_ir *call_rule(lowering *l, uint32_t rule, context c) {
 // ---- Implicit whitespace -----------------------------------------------------------------------
 
 static bool skips(const lowering *l, context c) {
-  return c.mode == PEG_MODE_NON_ATOMIC && has_whitespace(l->model);
+  return c.mode == PEG_MODE_NON_ATOMIC && has_whitespace(l->model, c) && !c.behind;
 }
 
 static uint32_t cycle_of(const lowering *l, uint32_t rule) {
@@ -256,20 +274,20 @@ static uint32_t cycle_of(const lowering *l, uint32_t rule) {
 static const peg_ir *gap(lowering *l, context c) {
   if (!skips(l, c)) return l->unit->empty;
   c.builds = wants(l, c, PEG_BUILD_TREE);
-  uint32_t cycle = cycle_of(l, l->model->whitespace);
-  if (cycle == PEG_NONE) cycle = cycle_of(l, l->model->comment);
+  uint32_t cycle = cycle_of(l, l->model->homes[c.home].whitespace);
+  if (cycle == PEG_NONE) cycle = cycle_of(l, l->model->homes[c.home].comment);
   return in_scope(l, PEG_SCOPE_SKIP, call_job(l, (job){NULL, PEG_NONE, .context = c}, cycle));
 }
 
 static const peg_ir *blanks(lowering *l, context c) {
-  uint32_t rule = l->model->whitespace;
+  uint32_t rule = l->model->homes[c.home].whitespace;
   return rule == PEG_NONE ? l->unit->empty : star(l, call_rule(l, rule, c));
 }
 
 static const peg_ir *lower_whitespace(lowering *l, context c) {
   const peg_ir *leading = blanks(l, c);
-  if (l->model->comment == PEG_NONE) return leading;
-  const peg_ir *comment = call_rule(l, l->model->comment, c);
+  if (l->model->homes[c.home].comment == PEG_NONE) return leading;
+  const peg_ir *comment = call_rule(l, l->model->homes[c.home].comment, c);
   return then(l, leading, star(l, then(l, comment, blanks(l, c))));
 }
 
@@ -307,6 +325,8 @@ static const peg_ir *lower_literal(lowering *l, const peg_expr *expr, context c)
   const peg_ir *ir = parts.count == 1
                          ? parts.items[0]
                          : peg_ir_new(l->unit, PEG_IR_SEQUENCE, parts.items, parts.count);
+  if (expr->literal.word)
+    ir = then(l, ir, peg_ir_wrap(l->unit, PEG_IR_NOT, peg_ir_chars(l->unit, *expr->literal.word)));
   return valued(l, characters == 1 ? PEG_SYMBOL_ELEMENT : PEG_SYMBOL_ELEMENTS, ir, c);
 }
 
@@ -337,6 +357,10 @@ static const peg_ir *lower_terminal(lowering *l, const peg_expr *expr, context c
   case PEG_EXPR_END:
   case PEG_EXPR_WORD_BOUNDARY: return valued(l, PEG_SYMBOL_NULL, lower_anchor(l, expr), c);
   case PEG_EXPR_LITERAL: return lower_literal(l, expr, c);
+  case PEG_EXPR_EXTERNAL:
+    l->unit->unchecked |= l->model->encoding == PEG_UTF8;
+    return valued(l, PEG_SYMBOL_ELEMENTS,
+                  step(l, PEG_STEP_EXTERNAL, (peg_instruction){.expr = expr}), c);
   case PEG_EXPR_ANY: set = peg_charset_range(l->unit->arena, 0, PEG_ILL_FORMED); break;
   case PEG_EXPR_SET:
   case PEG_EXPR_VALUE:
@@ -464,6 +488,40 @@ static const peg_ir *lower_lookahead(lowering *l, const peg_expr *expr, context 
   return valued(l, PEG_SYMBOL_NULL, ir, c);
 }
 
+// An alternative that matches ends where the lookbehind stands. One that fails is brought back
+// there, since going back to a saved position never goes forward.
+static const peg_ir *lower_lookbehind(lowering *l, const peg_expr *expr, context c) {
+  peg_ways_back ways = peg_find_ways_back(l->unit->arena, l->model, expr);
+  context inside = {PEG_MODE_COMPOUND, false, c.depth, l->model->has_commits, true, c.home};
+  const peg_ir **parts = PEG_NEW(l->unit->arena, const peg_ir *, ways.count);
+  for (uint32_t i = 0; i < ways.count; i++) {
+    peg_instruction stride = {.stride = {ways.items[i].width, l->model->encoding}};
+    const peg_ir *way = in_scope(l, PEG_SCOPE_NEGATION, lower(l, ways.items[i].expr, inside));
+    parts[i] =
+        then(l, step(l, PEG_STEP_BACK, stride), or_else(l, way, step(l, PEG_STEP_FORTH, stride)));
+  }
+  const peg_ir *ir =
+      peg_ir_wrap(l->unit, PEG_IR_AND, peg_ir_new(l->unit, PEG_IR_CHOICE, parts, ways.count));
+  return valued(l, PEG_SYMBOL_NULL, expected(l, expr, ir), c);
+}
+
+static const peg_ir *guarded(lowering *l, const peg_expr *guard, const peg_ir *body) {
+  peg_ir *ir = peg_ir_wrap(l->unit, PEG_IR_GUARD, body);
+  ir->step = step(l, PEG_STEP_GUARD, (peg_instruction){.expr = guard})->step;
+  return ir;
+}
+
+// A refusal is a failure at the rule's start, which what failed inside the rule must not hide. So
+// a failure report first runs the rule unheard, and then aloud unless it was refused.
+static const peg_ir *lower_guard(lowering *l, const peg_expr *expr, context c) {
+  if (!notes_failures(l)) return guarded(l, expr, lower(l, expr->parts[0], c));
+  const peg_ir *body = outlined(l, expr->parts[0], c);
+  const peg_ir *unheard = in_scope(l, PEG_SCOPE_NEGATION, body);
+  const peg_ir *accepted = peg_ir_wrap(l->unit, PEG_IR_AND, guarded(l, expr, unheard));
+  const peg_ir *unrefused = or_else(l, accepted, peg_ir_wrap(l->unit, PEG_IR_NOT, unheard));
+  return then(l, expected(l, expr, unrefused), body);
+}
+
 static const peg_ir *lower_commit(lowering *l, const peg_expr *expr, context c) {
   const peg_ir *ir = lower(l, expr->parts[0], c);
   if (c.looks) return ir;
@@ -498,6 +556,8 @@ static const peg_ir *lower(lowering *l, const peg_expr *expr, context c) {
   case PEG_EXPR_PUSH:
     l->current->effects |= PEG_USES_STACK;
     return peg_ir_wrap(l->unit, PEG_IR_PUSH, lower(l, expr->parts[0], c));
+  case PEG_EXPR_BEHIND: return lower_lookbehind(l, expr, c);
+  case PEG_EXPR_GUARD: return lower_guard(l, expr, c);
   case PEG_EXPR_COMMIT: return lower_commit(l, expr, c);
   case PEG_EXPR_TAG: return lower_tag(l, expr, c);
   case PEG_EXPR_SKIP:

@@ -75,6 +75,10 @@
   X(MEMO_KEEP, memo_keep)   /* stores a success, or a failure if `number` is zero */               \
   X(MEMO_FAR, memo_far)     /* counts a block towards storing the running loop */                  \
   X(MEMO_SPAN, memo_span)   /* SPAN, remembering where long runs end */                            \
+  X(BACK, back)             /* goes back by `stride`, if there are that many characters */         \
+  X(FORTH, forth)           /* undoes that, and then fails */                                      \
+  X(GUARD, guard)           /* asks the guard `expr` about the text from the position in `slot` */ \
+  X(EXTERNAL, external)     /* consumes what the external `expr` says */                           \
   X(COMMIT, commit)         /* ends the attempt with a failure */                                  \
   X(NOTE, note)             /* tells the listener of `note` */                                     \
   X(ASK, ask)               /* the same, and passes if the listener agrees */
@@ -206,6 +210,10 @@ typedef struct peg_instruction {
     const peg_expr *expr;
     peg_routine_info routine;
     peg_note note;
+    struct {
+      uint32_t characters;
+      peg_encoding encoding;
+    } stride;
   };
 } peg_instruction;
 

@@ -99,6 +99,7 @@ const peg_ir *peg_simple_operator(peg_unit *unit, const peg_ir *model, const peg
   peg_ir *ir = peg_ir_wrap(unit, model->kind, part);
   ir->number = model->number;
   ir->at_most = model->at_most;
+  if (model->kind == PEG_IR_GUARD) ir->step = model->step;
   peg_facts_attach(unit, ir);
   bool looks = ir->kind == PEG_IR_AND || ir->kind == PEG_IR_NOT;
   if (looks && peg_never_fails(ir)) return unit->empty;

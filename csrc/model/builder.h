@@ -28,6 +28,10 @@ typedef struct {
   PEG_LIST(peg_string) parameters; // of the rule being read
   peg_map callable, listed, tag_indices, parameter_indices;
   uint32_t depth;
+  peg_map supplied; // from the names that options supply to their rules, less `first_supplied`
+  bool supplied_listed;
+  uint32_t first_supplied;
+  PEG_LIST(peg_home) homes;
 } peg_builder;
 
 // Raises PEG_BAD_GRAMMAR.
@@ -129,6 +133,9 @@ typedef struct {
 // Binds every call by name in the rules, or refuses it as undefined. `builtins` may be NULL. A
 // reader that has rules with parameters then calls peg_expand_parameters.
 void peg_resolve_names(peg_builder *b, const peg_builtins *builtins);
+// The rule of the grammar, or else the external or imported one, that a call of `name` means; or
+// PEG_NONE. It refuses an imported rule with parameters.
+uint32_t peg_find_callee(peg_builder *b, peg_string name, peg_place place);
 // The message for an undefined name. It suggests the nearest that the grammar defines or that
 // `nearest` has been offered.
 const char *peg_describe_undefined(peg_builder *b, peg_nearest nearest);
@@ -142,7 +149,7 @@ noreturn void peg_reject_undefined(peg_builder *b, const peg_builtins *builtins,
 // ---- The finished model ------------------------------------------------------------------------
 
 // Gives the rules their symbols, which it enters in `rule_names` by peg_name_key, and applies the
-// options `start`, `keep` and `labels`. Readers do not call it.
+// options `start`, `keep`, `labels` and `guards`. Readers do not call it.
 void peg_builder_finish(peg_builder *b, peg_map *rule_names);
 
 typedef struct {
@@ -151,5 +158,18 @@ typedef struct {
 
 // What a name is looked up by, which may lie in `buffer`.
 peg_string peg_name_key(const peg_model *model, peg_string name, peg_name_buffer *buffer);
+
+// ---- For the files of this folder --------------------------------------------------------------
+
+// As peg_map_get and peg_map_slot, by the key of a name.
+uint32_t peg_name_get(const peg_builder *b, const peg_map *map, peg_string name);
+uint32_t *peg_name_slot(const peg_builder *b, peg_arena *arena, peg_map *map, peg_string name);
+// Adds a rule that no name leads to.
+uint32_t peg_append_rule(peg_builder *b, peg_rule rule);
+bool peg_is_callable(const peg_builder *b, const peg_rule *rule);
+// Where its pattern is kept if it has parameters, and otherwise its body.
+peg_expr **peg_written_body(peg_rule *rule);
+// The end of a message about an unknown name.
+const char *peg_suggestion(peg_builder *b, peg_nearest nearest);
 
 #endif

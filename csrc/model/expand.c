@@ -26,7 +26,7 @@ static peg_string data_of(const peg_expr *expr) {
   case PEG_EXPR_SET:
     return (peg_string){(const char *)expr->set.ranges, expr->set.count * sizeof(peg_range)};
   case PEG_EXPR_PEEK_SLICE: return PEG_KEY(expr->slice);
-  case PEG_EXPR_CALL: return PEG_KEY(expr->rule);
+  case PEG_EXPR_CALL: return expr->callee;
   case PEG_EXPR_REPEAT: return PEG_KEY(expr->repeat);
   case PEG_EXPR_COMMIT: return expr->commit.name;
   case PEG_EXPR_TAG: return PEG_KEY(expr->tag);

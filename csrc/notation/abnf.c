@@ -1,4 +1,5 @@
-// Reads ABNF: RFC 5234, with the case-sensitive strings of RFC 7405.
+// Reads ABNF: RFC 5234, with the case-sensitive strings of RFC 7405 and the lists of RFC 9110.
+#include "model/import.h"
 #include "notation/abnf_layout.h"
 #include "notation/notation.h"
 #include "text/charset.h"
@@ -37,7 +38,6 @@ static const struct {
     {"_", "a name in ABNF has letters, digits and hyphens, but no \"_\""},
     {"+", "ABNF writes one or more as 1*element"},
     {"?", "ABNF writes an option as [element]"},
-    {"#", "\"#\" is HTTP's extension of ABNF; write a list as element *(OWS \",\" OWS element)"},
 };
 
 typedef struct {
@@ -186,7 +186,7 @@ static bool sees_element(const peg_scanner *s) {
 }
 
 static bool sees_count(const peg_scanner *s) {
-  return peg_scan_sees_any(s, "0123456789*");
+  return peg_scan_sees_any(s, "0123456789*#");
 }
 
 static peg_expr *read_element(reader *r) {
@@ -197,11 +197,42 @@ static peg_expr *read_element(reader *r) {
   if (peg_scan_take(s, "%")) return read_prefixed(r, place);
   if (peg_scan_take(s, "<")) return read_prose(r, place);
   if (peg_scan_sees(s, "\"")) return read_string(r, place, true);
-  return peg_build_call(r->b, place, peg_abnf_name(s));
+  return peg_build_call(r->b, place, peg_scan_reference(s, peg_abnf_name));
+}
+
+static void move_to(peg_expr *expr, peg_place place) {
+  expr->place = place;
+  for (uint32_t i = 0; i < expr->count; i++) move_to(expr->parts[i], place);
+}
+
+// ABNF that has no text of its own in the grammar, and so takes the place of its use.
+static peg_expr *read_implied(peg_builder *b, const char *text, peg_place place) {
+  peg_scanner s = {.builder = b, .text = text, .length = (uint32_t)strlen(text)};
+  reader r = {b, s, .indentation = PEG_NONE};
+  peg_expr *body = read_alternation(&r);
+  move_to(body, place);
+  return body;
+}
+
+// A comma with the blanks around it, and any empty elements after it.
+#define COMMAS "*(%x20 / %x09) \",\" *(%x20 / %x09 / \",\")"
+
+// RFC 9110's list as a recipient accepts it (section 5.6.1.2), where empty elements do not count:
+// 1#e is [COMMAS] e *(COMMAS e) [COMMAS].
+static peg_expr *build_list(peg_builder *b, peg_place place, peg_expr *element, uint64_t min,
+                            uint64_t max) {
+  peg_expr *leading = read_implied(b, "[" COMMAS "]", place);
+  if (max == 0) return leading;
+  peg_expr *later[] = {read_implied(b, COMMAS, place), peg_build_copy(b, element)};
+  peg_expr *rounds = peg_build_repeat(b, place, peg_build_sequence(b, place, later, 2),
+                                      min > 0 ? min - 1 : 0, max == PEG_UNBOUNDED ? max : max - 1);
+  peg_expr *members[] = {element, rounds, peg_build_copy(b, leading)};
+  peg_expr *elements = peg_build_sequence(b, place, members, 3);
+  if (min == 0) elements = peg_build_unary(b, PEG_EXPR_OPTIONAL, place, elements);
+  return peg_build_sequence(b, place, (peg_expr *[]){leading, elements}, 2);
 }
 
 static noreturn void reject_loose_count(reader *r, peg_place place) {
-  if (peg_scan_sees(&r->s, "#")) reject_next(r, "an element");
   PEG_REJECT(r->b, place, "a count goes directly before what it repeats, as in *DIGIT or 2DIGIT");
 }
 
@@ -212,14 +243,15 @@ static peg_expr *read_repetition(reader *r) {
   peg_place place = peg_scan_place(s);
   uint64_t min, max;
   if (!peg_scan_count(s, &min)) min = 0;
-  if (!peg_scan_take(s, "*"))
+  bool is_list = peg_scan_take(s, "#");
+  if (!is_list && !peg_scan_take(s, "*"))
     max = min;
   else if (!peg_scan_count(s, &max))
     max = PEG_UNBOUNDED;
   if (max < min)
     PEG_REJECT(r->b, place, "the count %s runs backwards", peg_show(r->b, text_since(r, place)));
   if (!sees_element(s)) reject_loose_count(r, place);
-  return peg_build_repeat(r->b, place, read_element(r), min, max);
+  return (is_list ? build_list : peg_build_repeat)(r->b, place, read_element(r), min, max);
 }
 
 // Published grammars sometimes leave out the blank between two elements. Before a count that would
@@ -249,10 +281,6 @@ static peg_expr *read_alternation(reader *r) {
 
 // ---- The core rules ----------------------------------------------------------------------------
 
-static peg_string string_of(const char *text) {
-  return (peg_string){text, strlen(text)};
-}
-
 static uint32_t find_core_rule(peg_string name) {
   for (uint32_t i = 0; i < PEG_COUNT_OF(core_rules); i++) {
     const char *core = core_rules[i].name;
@@ -263,28 +291,14 @@ static uint32_t find_core_rule(peg_string name) {
   return PEG_NONE;
 }
 
-static void move_to(peg_expr *expr, peg_place place) {
-  expr->place = place;
-  for (uint32_t i = 0; i < expr->count; i++) move_to(expr->parts[i], place);
-}
-
-// The body has no text of its own in the grammar, so it takes the place of its first use.
-static peg_expr *read_core_rule(peg_builder *b, uint32_t core, peg_place place) {
-  peg_string text = string_of(core_rules[core].body);
-  peg_scanner s = {.builder = b, .text = text.bytes, .length = (uint32_t)text.length};
-  reader r = {b, s, .indentation = PEG_NONE};
-  peg_expr *body = read_alternation(&r);
-  move_to(body, place);
-  return body;
-}
-
 static peg_expr *resolve_core_rule(peg_builder *b, void *context, peg_string name,
                                    peg_place place) {
   reader *r = context;
   uint32_t core = find_core_rule(name);
   if (core == PEG_NONE) return NULL;
   if (r->core[core] == 0) {
-    peg_rule rule = {string_of(core_rules[core].name), read_core_rule(b, core, place), PEG_NOWHERE,
+    peg_rule rule = {peg_string_of(core_rules[core].name),
+                     read_implied(b, core_rules[core].body, place), PEG_NOWHERE,
                      .origin = PEG_RULE_BUILTIN, .silent = true};
     r->core[core] = peg_build_rule(b, rule) + 1;
   }
@@ -293,7 +307,51 @@ static peg_expr *resolve_core_rule(peg_builder *b, void *context, peg_string nam
 
 static void offer_core_rules(peg_nearest *nearest) {
   for (size_t i = 0; i < PEG_COUNT_OF(core_rules); i++)
-    peg_nearest_offer(nearest, string_of(core_rules[i].name));
+    peg_nearest_offer(nearest, peg_string_of(core_rules[i].name));
+}
+
+// ---- Prose that names a rule -------------------------------------------------------------------
+
+static peg_string name_in(const peg_expr *prose) {
+  peg_scanner s = {
+      .text = prose->written.bytes, .length = (uint32_t)prose->written.length, .at = 1};
+  return peg_scan_reference(&s, peg_abnf_name);
+}
+
+// The imported rule of this name, with or without a prefix, or PEG_NONE.
+static uint32_t find_imported(peg_builder *b, peg_string name) {
+  uint32_t rule = peg_find_supplied(b, name);
+  for (size_t i = 0; i < b->options->imports.count && rule == PEG_NONE; i++) {
+    const char *prefix = b->options->imports.items[i].name.bytes;
+    if (prefix)
+      rule = peg_find_supplied(
+          b, peg_arena_format(b->scratch, "%s::%.*s", prefix, (int)name.length, name.bytes));
+  }
+  return rule;
+}
+
+// RFC 5234 allows angle brackets around a name. `own` is the rule that `expr` is part of.
+static peg_expr *unbracket(peg_builder *b, uint32_t own, peg_expr *expr) {
+  for (uint32_t i = 0; i < expr->count; i++) expr->parts[i] = unbracket(b, own, expr->parts[i]);
+  if (expr->kind != PEG_EXPR_PROSE) return expr;
+  peg_string name = name_in(expr);
+  uint32_t rule = peg_builder_find(b, name);
+  bool known =
+      rule != PEG_NONE ? rule != own : peg_is_supplied(b, name) || find_core_rule(name) != PEG_NONE;
+  return known && name.length + 2 == expr->written.length ? peg_build_call(b, expr->place, name)
+                                                          : expr;
+}
+
+// `host = <host, see [URI]>` is the imported rule, and so makes one node and not two.
+static void bind_prose(peg_builder *b, uint32_t rule) {
+  peg_expr *body = unbracket(b, rule, b->model->rules[rule].body);
+  uint32_t imported = body->kind == PEG_EXPR_PROSE ? find_imported(b, name_in(body)) : PEG_NONE;
+  if (imported != PEG_NONE) {
+    bool is_namesake = peg_builder_find(b, b->model->rules[imported].name) == rule;
+    body = is_namesake ? peg_build_copy(b, b->model->rules[imported].body)
+                       : peg_build_call_of(b, body->place, imported);
+  }
+  peg_build_body(b, rule, body);
 }
 
 // ---- Rules -------------------------------------------------------------------------------------
@@ -312,11 +370,19 @@ static peg_exprs *define(reader *r, peg_string name, peg_place place) {
 static peg_exprs *reopen(reader *r, peg_string name, peg_place place) {
   uint32_t rule = peg_builder_find(r->b, name), core = find_core_rule(name);
   if (rule != PEG_NONE) return &r->alternatives.items[rule];
+  for (size_t i = 0; i < r->b->options->imports.count; i++) {
+    const peg_setting *import = &r->b->options->imports.items[i];
+    if (!import->name.bytes && peg_import_defines(r->b, import, name))
+      PEG_REJECT(r->b, place,
+                 "\"%s\" cannot add to %s, which is a rule of \"%s\"; extend that grammar instead",
+                 peg_show(r->b, r->b->options->name), peg_show(r->b, name),
+                 peg_show(r->b, import->text));
+  }
   if (core == PEG_NONE)
     PEG_REJECT(r->b, place, "\"=/\" adds to a rule, but %s has not been defined with \"=\"",
                peg_show(r->b, name));
   peg_exprs *alternatives = define(r, name, place);
-  PEG_PUSH(r->b->scratch, *alternatives, read_core_rule(r->b, core, place));
+  PEG_PUSH(r->b->scratch, *alternatives, read_implied(r->b, core_rules[core].body, place));
   return alternatives;
 }
 
@@ -354,10 +420,15 @@ void peg_read_abnf(peg_builder *b) {
   if (b->options->spacing)
     PEG_REJECT(b, PEG_NOWHERE,
                "the option spacing does not apply to ABNF, which spells out blanks");
+  if (b->options->word.bytes || b->options->guards.count + b->options->externals.count > 0)
+    PEG_REJECT(b, PEG_NOWHERE,
+               "the options guards, externals and word do not apply to ABNF, which follows all its "
+               "alternatives at once");
   b->model->fold_names = b->model->context_free = true;
   reader r = {.b = b};
   for (uint32_t source = 0; source < b->model->source_count; source++) read_source(&r, source);
   for (uint32_t rule = 0; rule < r.alternatives.count; rule++)
     peg_build_body(b, rule, peg_build_joined(b, PEG_EXPR_CHOICE, r.alternatives.items[rule]));
+  for (uint32_t rule = 0; rule < r.alternatives.count; rule++) bind_prose(b, rule);
   peg_resolve_names(b, &(peg_builtins){resolve_core_rule, offer_core_rules, &r});
 }

@@ -2,6 +2,7 @@
 #include "notation/builtins.h"
 
 #include "model/expand.h"
+#include "model/import.h"
 #include "text/unicode.h"
 
 typedef struct {
@@ -16,6 +17,7 @@ static const builtin common[] = {
     {.name = "SOI", .kind = PEG_EXPR_START},
     {.name = "EOI", .kind = PEG_EXPR_END},
     {.name = "EMPTY", .kind = PEG_EXPR_EMPTY},
+    {.name = "BEHIND", .kind = PEG_EXPR_BEHIND},
     {.name = "NEWLINE", .kind = PEG_EXPR_CHOICE},
     {"ASCII", PEG_EXPR_SET, 1, {{0, 0x7F}}},
     {"ASCII_DIGIT", PEG_EXPR_SET, 1, {{'0', '9'}}},
@@ -69,7 +71,7 @@ peg_expr_kind peg_stack_kind(peg_string name) {
 
 bool peg_is_builtin(peg_builder *b, peg_string name) {
   peg_charset set;
-  return find(b, name) || peg_unicode_property(b->scratch, name, &set);
+  return find(b, name) || peg_is_supplied(b, name) || peg_unicode_property(b->scratch, name, &set);
 }
 
 static peg_expr *build_newline(peg_builder *b, peg_string name, peg_place place) {

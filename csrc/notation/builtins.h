@@ -4,7 +4,7 @@
 
 #include "model/builder.h"
 
-// Whether the name is one of them in the model's notation.
+// Whether the name is one of them in the model's notation, or one that an option supplies.
 bool peg_is_builtin(peg_builder *b, peg_string name);
 
 // Resolves the grammar's names, with these behind its own, and expands its rules with parameters.

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "analysis/nullable.h"
+#include "model/import.h"
 #include "notation/json.h"
 #include "notation/notation.h"
 #include "text/charset.h"
@@ -319,7 +320,7 @@ static noreturn void reject_undefined(const reader *r, const peg_value *name) {
 static peg_expr *read_call(reader *r, const peg_value *object) {
   const peg_value *name = enter_field(r, object, "call of a rule", "name");
   if (name->kind != PEG_VALUE_STRING) reject_type(r, name, "the name of a rule");
-  uint32_t rule = peg_builder_find(r->b, name->string);
+  uint32_t rule = peg_find_callee(r->b, name->string, place_of(r, name));
   if (rule == PEG_NONE) reject_undefined(r, name);
   leave(r);
   if (r->used && rule != r->rule) r->used[rule] = true;
@@ -479,6 +480,7 @@ void peg_read_crlf(peg_builder *b) {
   uint32_t count = b->model->source_count;
   document *documents = PEG_NEW(b->scratch, document, count);
   for (uint32_t i = 0; i < count; i++) documents[i] = open_document(b, i);
+  peg_add_supplied(b);
   bool *used = documents[0].reader.used = PEG_NEW(b->scratch, bool, b->model->rule_count);
   for (uint32_t i = 0; i < count; i++) read_document(&documents[i]);
   const bool *empty = peg_find_nullable(b->scratch, b->model, false);

@@ -59,7 +59,7 @@ static void note_operand(marks *m) {
 }
 
 static void note_name(peg_scanner *s, marks *m) {
-  peg_string name = peg_scan_name(s);
+  peg_string name = peg_scan_reference(s, peg_scan_name);
   skip(s, m);
   m->surely_pest |= peg_stack_kind(name) != PEG_EXPR_CALL;
   m->has_pest_head |= sees_pest_head(*s);
@@ -171,6 +171,6 @@ peg_notation peg_detect_notation(peg_builder *b) {
   peg_scan_blanks(&head, ANY_COMMENTS);
   if (sees_json(head)) return PEG_NOTATION_CRLF;
   peg_notation notation = PEG_NOTATION_DETECT;
-  if (peg_scan_name(&head).length > 0) notation = notation_of_head(head);
+  if (peg_scan_reference(&head, peg_scan_name).length > 0) notation = notation_of_head(head);
   return notation == PEG_NOTATION_DETECT ? notation_of_tokens(start) : notation;
 }

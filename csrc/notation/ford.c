@@ -207,12 +207,12 @@ static bool sees_several_arguments(peg_scanner ahead) {
 static bool takes_arguments(const peg_scanner *s, peg_string name) {
   if (peg_map_get(&s->builder->parameter_indices, name) != PEG_NONE) return false;
   uint32_t arity = peg_map_get(s->arities, name);
-  return arity != PEG_NONE && arity > 0;
+  return arity == PEG_NONE ? peg_string_equal(name, PEG_STRING("BEHIND")) : arity > 0;
 }
 
 static peg_expr *read_call(peg_scanner *s) {
   peg_place start = peg_scan_place(s);
-  peg_string name = peg_scan_name(s);
+  peg_string name = peg_scan_reference(s, peg_scan_name);
   bool has_arguments = peg_scan_sees(s, "(") && sees_several_arguments(*s);
   if (takes_arguments(s, name)) {
     skip(s);
@@ -306,7 +306,7 @@ static void read_definition(peg_scanner *s) {
 // A first source is an expression unless it starts with what can only be the name of a rule.
 static bool is_bare(peg_scanner ahead) {
   if (!sees_term(&ahead)) return false;
-  peg_string name = peg_scan_name(&ahead);
+  peg_string name = peg_scan_reference(&ahead, peg_scan_name);
   skip(&ahead);
   return name.length == 0 || peg_scan_done(&ahead) || peg_scan_sees_any(&ahead, "/*+?^") ||
          peg_is_builtin(ahead.builder, name);

@@ -1,5 +1,6 @@
 // Lowers Pegged's definitions into the model, with a rule for each set of arguments that is used.
 #include "model/expand.h"
+#include "model/import.h"
 #include "notation/notation.h"
 #include "notation/pegged_syntax.h"
 
@@ -73,8 +74,17 @@ static noreturn void reject_call(const reader *r, const peg_expr *call) {
   peg_reject_arguments(r->b, call, callee->required, callee->defaults.count);
 }
 
+// Whether an option supplies a name that the text does not define.
+static bool is_supplied(const reader *r, peg_string name) {
+  uint32_t latest = peg_map_get(&r->names, name);
+  return (latest == PEG_NONE || is_predefined(r, latest)) && peg_is_supplied(r->b, name);
+}
+
+// The call of a supplied rule has no definition.
 static void resolve(const reader *r, peg_expr *term) {
-  if (term->kind == PEG_EXPR_CALL) {
+  if (term->kind == PEG_EXPR_CALL && term->count == 0 && is_supplied(r, term->callee)) {
+    term->rule = PEG_NONE;
+  } else if (term->kind == PEG_EXPR_CALL) {
     term->rule = find_definition(r, term->callee, term->count);
     if (term->rule == PEG_NONE) reject_call(r, term);
   }
@@ -111,7 +121,8 @@ static bool settles(const reader *r, uint32_t definition, int hops) {
   while (is_shape(body->kind)) body = body->parts[0];
   if (body->kind == PEG_EXPR_REPEAT && body->repeat.min == 0)
     return body->parts[0]->kind != PEG_PEGGED_SPACED;
-  return body->kind == PEG_EXPR_CALL && hops > 0 && settles(r, body->rule, hops - 1);
+  return body->kind == PEG_EXPR_CALL && body->rule != PEG_NONE && hops > 0 &&
+         settles(r, body->rule, hops - 1);
 }
 
 // ---- Instances ---------------------------------------------------------------------------------
@@ -179,6 +190,8 @@ static peg_expr *lower(peg_expansion *x, const peg_expr *term, peg_expr **argume
 
 // A predefined rule that is one terminal stands as that terminal, under its name.
 static peg_expr *lower_call(reader *r, const peg_expr *call, peg_expr **arguments, bool kept) {
+  if (call->rule == PEG_NONE)
+    return peg_build_call_of(r->b, call->place, peg_find_callee(r->b, call->callee, call->place));
   const peg_definition *callee = definition_at(r, call->rule);
   if (!is_predefined(r, call->rule) || kept || callee->body->count > 0)
     return peg_build_call_of(r->b, call->place, instantiate(r, call, arguments, kept));

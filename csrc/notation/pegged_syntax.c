@@ -1,6 +1,7 @@
 // Parses Pegged's text into definitions.
 #include "notation/pegged_syntax.h"
 
+#include "model/import.h"
 #include "notation/pegged_tokens.h"
 
 typedef struct {
@@ -178,7 +179,10 @@ static peg_expr *parse_name(parser *p) {
   peg_place place = peg_scan_place(&p->s);
   peg_string name = peg_scan_name(&p->s);
   uint32_t parameter = peg_map_get(&p->b->parameter_indices, name);
-  if (at_qualified_name(&p->s)) {
+  if (peg_scan_sees_qualifier(&p->s) && peg_is_prefix(p->b, name)) {
+    p->s.at = place.offset;
+    name = peg_scan_reference(&p->s, peg_scan_name);
+  } else if (at_qualified_name(&p->s)) {
     name = parse_qualified(p, place, name);
   } else if (parameter != PEG_NONE) {
     if (peg_scan_sees(&p->s, "(")) {
@@ -391,7 +395,7 @@ static void parse_bare_expression(parser *p, peg_string name) {
 static bool parse_header(parser *p) {
   peg_scanner s = p->s;
   if (!skip_head(&s)) return false;
-  bool attached = peg_scan_sees(&s, ":");
+  bool attached = peg_scan_sees(&s, ":") && !peg_scan_sees(&s, "::");
   skip(&s);
   if (!take(&s, ":") || !(attached || peg_scan_done(&s) || at_definition(s))) return false;
   peg_string name = peg_scan_name(&p->s);

@@ -205,7 +205,7 @@ static peg_expr *read_group(peg_scanner *s) {
 
 static peg_expr *read_named(peg_scanner *s) {
   peg_place start = peg_scan_place(s);
-  peg_string name = peg_scan_name(s);
+  peg_string name = peg_scan_reference(s, peg_scan_name);
   peg_expr_kind kind = peg_stack_kind(name);
   if (kind == PEG_EXPR_CALL && peg_scan_sees(s, "("))
     return peg_read_use(s, COMMENTS, start, name, read_argument);
@@ -316,7 +316,7 @@ static void read_definition(peg_scanner *s) {
 // A first source is an expression unless it starts with what can only be the name of a rule.
 static bool is_bare(peg_scanner ahead) {
   if (sees_definition(ahead)) return false;
-  peg_string name = peg_scan_name(&ahead);
+  peg_string name = peg_scan_reference(&ahead, peg_scan_name);
   if (name.length == 0) return peg_scan_sees_any(&ahead, "\"'^(&!|[.") || sees_tag(ahead);
   skip(&ahead);
 

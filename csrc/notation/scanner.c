@@ -55,6 +55,16 @@ peg_string peg_scan_name(peg_scanner *s) {
   return text_from(s, start);
 }
 
+bool peg_scan_sees_qualifier(const peg_scanner *s) {
+  return peg_scan_sees(s, "::") && peg_is_name_start(s->text[s->at + 2]);
+}
+
+peg_string peg_scan_reference(peg_scanner *s, peg_string (*scan_name)(peg_scanner *s)) {
+  uint32_t start = s->at;
+  while (scan_name(s).length > 0 && peg_scan_sees_qualifier(s)) s->at += 2;
+  return text_from(s, start);
+}
+
 // Above any base for what is no digit.
 static unsigned digit_value(char c) {
   if (peg_is_digit(c)) return (unsigned)(c - '0');

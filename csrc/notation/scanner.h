@@ -60,6 +60,10 @@ bool peg_scan_take(peg_scanner *s, const char *token);
 uint32_t peg_scan_char(peg_scanner *s);
 // Consumes [A-Za-z_][A-Za-z0-9_]*. The result is empty if that does not come next.
 peg_string peg_scan_name(peg_scanner *s);
+// Whether the `::` between an import's prefix and a name comes next.
+bool peg_scan_sees_qualifier(const peg_scanner *s);
+// Consumes a name with any prefixes, as in `uri::host`.
+peg_string peg_scan_reference(peg_scanner *s, peg_string (*scan_name)(peg_scanner *s));
 // Consumes up to `most` digits of a base up to 16, and returns how many. A value that does not
 // fit becomes UINT64_MAX.
 uint32_t peg_scan_digits(peg_scanner *s, unsigned base, uint32_t most, uint64_t *value);

@@ -86,6 +86,63 @@ PEG_STEP(ask) {
   return peg_step_note(matcher, step, slots);
 }
 
+// ---- Lookbehind --------------------------------------------------------------------------------
+
+// The length of the character that ends at `at`, or 0 at the start and inside a character.
+static uint32_t length_before(const peg_matcher *matcher, uint32_t at, peg_encoding encoding) {
+  for (uint32_t back = 1; back <= 4 && back <= at; back++) {
+    const uint8_t *lead = matcher->subject + (at - back);
+    if (encoding == PEG_UTF8 && peg_utf8_continues(*lead)) continue;
+    uint32_t length = peg_char_at(encoding, lead, matcher->length - (at - back)).length;
+    if (length >= back) return length == back ? back : 0;
+    break;
+  }
+  return at > 0;
+}
+
+PEG_STEP(back) {
+  peg_outcome outcome = peg_matcher_charge(matcher, 1);
+  if (outcome != PEG_PASSED) return outcome;
+  uint32_t at = matcher->position;
+  for (uint32_t i = 0; i < step->stride.characters; i++) {
+    uint32_t length = length_before(matcher, at, step->stride.encoding);
+    if (length == 0) return PEG_FAILED;
+    at -= length;
+  }
+  matcher->position = at;
+  return PEG_PASSED;
+}
+
+PEG_STEP(forth) {
+  for (uint32_t i = 0; i < step->stride.characters; i++) {
+    uint32_t at = matcher->position;
+    matcher->position +=
+        peg_char_at(step->stride.encoding, matcher->subject + at, matcher->length - at).length;
+  }
+  return PEG_FAILED;
+}
+
+// ---- The host's functions ----------------------------------------------------------------------
+
+static peg_outcome ask(peg_matcher *matcher, const peg_function *f, uint32_t start, uint32_t end) {
+  uint32_t answer = f->call(f->context, f->key, start, end);
+  if (answer == PEG_STOP) {
+    matcher->status = PEG_INTERRUPTED;
+    return PEG_STOPPED;
+  }
+  if (answer != PEG_NONE) matcher->position = answer;
+  peg_outcome outcome = peg_matcher_charge(matcher, 1);
+  return outcome == PEG_PASSED ? passes_if(answer != PEG_NONE) : outcome;
+}
+
+PEG_STEP(guard) { // NOLINT(readability-non-const-parameter): all steps have one type
+  return ask(matcher, &step->expr->function, slots[0], matcher->position);
+}
+
+PEG_STEP(external) {
+  return ask(matcher, &step->expr->function, matcher->position, PEG_NONE);
+}
+
 // ---- Longest-match choice ----------------------------------------------------------------------
 // Its slots are a snapshot and then a peg_kept.
 

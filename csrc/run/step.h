@@ -6,7 +6,7 @@
 #include "run/matcher.h"
 
 // A step works on the matcher's position and nodes, and on its own slots in the running frame.
-// One that fails changes none of them.
+// One that fails changes none of them, but for FORTH.
 typedef peg_outcome peg_step_function(peg_matcher *matcher, const peg_instruction *step,
                                       uint32_t *slots);
 

@@ -13,6 +13,10 @@ require "peg.match"
 ---@field max_memory? number bytes for one attempt
 ---@field timeout? number CPU seconds for one attempt
 ---@field labels? table<string, string> words for rules in errors, and messages for commits
+---@field word? string an expression for one character of a word
+---@field guards? table<string, fun(text: string, start: integer): any, string?>
+---@field externals? table<string, fun(subject: string, position: integer): (integer|boolean)?>
+---@field import? table<integer|string, peg.Grammar> grammars that supply the names it lacks
 
 ---@class peg.Error
 ---@field kind "grammar"|"mismatch"|"encoding"|"file"|"limit"
@@ -51,7 +55,7 @@ require "peg.match"
 ---@field gmatch fun(self, s: peg.Subject, rule?: string, init?: integer): fun(): peg.Match?
 ---@field gsub fun(self, s: string, r: peg.Replacement, rule?: string, n?: integer): string, integer
 ---@field decoder fun(self, actions?: table<string, peg.Action|function>, rule?: string): peg.Decoder
----@field extend fun(self, source: string|table): peg.Grammar
+---@field extend fun(self, source: string|table, options?: peg.Options): peg.Grammar
 ---@field warnings peg.Warning[]
 ---@field format fun(self, notation?: string): string
 ---@field totable fun(self): table

@@ -4,8 +4,18 @@
 -- process of its own, so that what one leaves on the heap does not weigh on the next.
 local support = require "spec.support"
 
-local SECTIONS =
-  { "engines", "values", "search", "pest", "crlf", "abnf", "scaling", "compile", "memory" }
+local SECTIONS = {
+  "engines",
+  "values",
+  "search",
+  "guards",
+  "pest",
+  "crlf",
+  "abnf",
+  "scaling",
+  "compile",
+  "memory",
+}
 
 local function run_here(request)
   local name, argument = request:match "^([^=]*)=?(.*)$"

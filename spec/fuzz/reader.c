@@ -25,7 +25,8 @@ static void read_more(peg_string source, const peg_options *options, peg_string 
   peg_grammar *base = peg_grammar_new(&fuzz_allocator, (peg_source){source, NULL}, options, &error);
   fuzz_require(base != NULL, "a grammar compiles a second time");
   check_offspring(peg_grammar_derive(base, more, &error), &error, texts);
-  check_offspring(peg_grammar_extend(base, (peg_source){more, NULL}, &error), &error, texts);
+  check_offspring(peg_grammar_extend(base, (peg_source){more, NULL}, options, &error), &error,
+                  texts);
   (void)peg_grammar_suggest(base, more);
   peg_grammar_free(base);
 }

@@ -143,6 +143,67 @@ function makers.stack(_, _, solid)
   }
 end
 
+-- The next ones compose grammars. A call of a rule that the text does not name holds its `rule`.
+
+local function fixed_width(g, depth)
+  if depth <= 0 or chance(0.5) then return makers[pick({ "literal", "set", "set", "any" })](g) end
+  local first = fixed_width(g, depth - 1)
+  if chance(0.2) then first = makers.behind(g, depth - 1) end
+  if chance(0.3) then first = operator(pick({ "ahead", "not_ahead" }), { first }) end
+  return operator("sequence", { first, fixed_width(g, depth - 1) })
+end
+
+function makers.behind(g, depth, solid)
+  local behind = several(pick({ 1, 1, 2, 3 }), function() return fixed_width(g, depth) end)
+  behind.kind = "behind"
+  if chance(0.4) then behind = operator("not_ahead", { behind }) end
+  return solid and operator("sequence", { expression(g, 0, true), behind }) or behind
+end
+
+local PATTERNS = {
+  function(x, y) return operator("sequence", { x, repeated(operator("sequence", { y, x }), true) }) end,
+  function(x, y) return operator("choice", { operator("sequence", { x, y }), y }) end,
+  function(x, y) return operator("sequence", { operator("not_ahead", { y }), x }) end,
+}
+
+local new_rule
+
+-- The reference runs an instance, which is made by applying the pattern to the arguments.
+function makers.use(g, depth)
+  local pattern, template = pick(PATTERNS), new_rule(g.notation, "t" .. #g.templates + 1)
+  table.insert(g.templates, template)
+  template.body = pattern({ kind = "call", name = "x" }, { kind = "call", name = "y" })
+  local x, y = expression(g, depth, true), expression(g, depth, true)
+  local body = pattern({ kind = "group", x }, { kind = "group", y })
+  local instance = { name = template.name, modifier = template.modifier, body = body }
+  return { kind = "call", name = template.name, rule = instance, x, y }
+end
+
+function makers.external(g, _, solid)
+  g.external = { name = "run", body = { kind = "external" } }
+  return not solid and { kind = "call", name = "run", rule = g.external }
+end
+
+function makers.guard(g)
+  pick(g.rules).guard = function(text, start) return (#text + start) % 3 ~= 0 end
+end
+
+function makers.word(g) g.word = true end
+
+local make_grammar
+
+function makers.import(g, _, solid)
+  g.import = g.import
+    or make_grammar(
+      pick({ "ford", "pegged", g.encoding == "utf8" and "pest" or nil }),
+      nil,
+      g.encoding
+    )
+  local rule = g.import.rules[math.random(g.import.callable)]
+  local call = { kind = "call", name = "lib::" .. rule.name, rule = rule, home = g.import }
+  return solid and operator("sequence", { makers.literal(g), call }) or call
+end
+
 -- The rest are idioms that an optimiser looks for.
 
 local function all_but(g, depth)
@@ -223,7 +284,7 @@ local OPERATORS = "sequence sequence sequence sequence choice choice optional lo
   .. "scan keywords common_prefix left_recursion "
 local OWN_OPERATORS = { pest = "count tag ", ford = "count ", pegged = "shape shape shape " }
 
-local function new_rule(notation, name)
+function new_rule(notation, name)
   local rule = { name = name, solid = chance(0.6) }
   if notation == "pest" then rule.modifier = pick({ "", "", "", "_", "_", "@", "$", "!" }) end
   if notation == "pegged" then
@@ -247,11 +308,12 @@ local function add_skipped_rule(g, name, first)
 end
 
 -- `extras` names more makers of operators.
-return function(notation, extras)
+function make_grammar(notation, extras, encoding)
   local uses_stack = notation == "pest" and chance(0.3)
   local g = {
     notation = notation,
-    encoding = notation ~= "pest" and chance(0.25) and "bytes" or "utf8",
+    templates = {},
+    encoding = encoding or notation ~= "pest" and chance(0.25) and "bytes" or "utf8",
     rules = {},
     callable = math.random(5),
     recursion = pick({ 0, 0.1, 0.5 }),
@@ -275,10 +337,12 @@ return function(notation, extras)
   g.operators = words "sequence choice scan"
   if notation == "pest" and chance(0.5) then add_skipped_rule(g, "WHITESPACE", " ") end
   if notation == "pest" and chance(0.25) then add_skipped_rule(g, "COMMENT", "#") end
-  if notation ~= "pegged" and chance(0.15) then
+  if notation ~= "pegged" and not extras and chance(0.15) then
     for _, rule in ipairs(g.rules) do
       rule.left_out = chance(0.5)
     end
   end
   return g
 end
+
+return make_grammar

@@ -56,6 +56,43 @@ function terminals.literal(run, e, at)
   return at
 end
 
+-- The external of random grammars: a run of "a", or nothing before a "b".
+function reference.external(subject, position)
+  return subject:match("^a+()", position) or subject:sub(position, position) == "b"
+end
+
+function terminals.external(run, _, at)
+  local answer = reference.external(run.subject, at + 1)
+  return answer == true and at or answer and answer - 1
+end
+
+-- The option `word`, which is [a-z].
+local function in_word(code, fold)
+  for _, variant in ipairs(code and alphabet.cases(code, fold) or {}) do
+    if variant >= 0x61 and variant <= 0x7A then return true end
+  end
+  return false
+end
+
+local function continues_word(e)
+  if e.kind == "literal" then return in_word(e.codes[1], e.fold) end
+  for _, range in ipairs(e.ranges or {}) do
+    if e.negated or e.fold or not (in_word(range[1]) and in_word(range[2])) then return false end
+  end
+  for i = 1, e.kind == "sequence" and 1 or #e do
+    if not continues_word(e[i]) then return false end
+  end
+  return e.kind == "set"
+    or e[1] and e.kind ~= "call" and e.kind ~= "not_ahead" and e.kind ~= "behind"
+end
+
+local function breaks_word(run, e, after)
+  for _, code in ipairs(e.codes) do
+    if not in_word(code, e.fold) then return false end
+  end
+  return #e.codes > 1 and in_word((character(run.grammar, run.subject, after)))
+end
+
 function terminals.set(run, e, at)
   local after = one_character(run, at, e.fold, function(code)
     for _, range in ipairs(e.ranges) do
@@ -93,7 +130,9 @@ function stack_terminals.peek_slice(e, stack)
 end
 
 -- Operators take and give states. The context holds pest's `mode`, `spaced` in a Pegged `<` rule,
--- `quiet` where failures do not count, and `looks` inside a lookahead.
+-- `quiet` where failures do not count, `looks` inside a lookahead and `behind` inside a lookbehind,
+-- the grammar that is `home` to the rule, `words` where literals are whole words, and `continued`
+-- where the next terminal continues one.
 local operators = {}
 
 local function fail(run, state, context)
@@ -105,6 +144,8 @@ local function match_bare(run, e, state, context)
   if operators[e.kind] then return operators[e.kind](run, e, state, context) end
   if terminals[e.kind] then
     local at = terminals[e.kind](run, e, state.at)
+    local is_whole = e.kind == "literal" and context.words and not context.continued
+    if at and is_whole and breaks_word(run, e, at) then at = nil end
     return at and with(state, { at = at }) or fail(run, state, context)
   end
   local text, kept = stack_terminals[e.kind](e, state.stack)
@@ -141,9 +182,9 @@ end
 
 -- pest's `WHITESPACE* (COMMENT WHITESPACE*)*`.
 local function skip(run, state, context)
-  if context.mode ~= "normal" then return state end
+  if context.mode ~= "normal" or context.behind then return state end
   local function once(name, from)
-    return run.grammar.rules[name] and match(run, { kind = "call", name = name }, from, context)
+    return context.home.rules[name] and match(run, { kind = "call", name = name }, from, context)
   end
   local function blanks(from)
     return from and loop(from, function(s) return once("WHITESPACE", s) end)
@@ -155,7 +196,10 @@ function operators.group(run, e, state, context) return match(run, e[1], state, 
 
 function operators.sequence(run, e, state, context)
   for i, part in ipairs(e) do
-    state = state and match(run, part, i > 1 and skip(run, state, context) or state, context)
+    local follows = context.words and not e.rounds and e[i + 1]
+    local inside = follows and with(context, { continued = continues_word(follows) or false })
+      or context
+    state = state and match(run, part, i > 1 and skip(run, state, context) or state, inside)
   end
   return state
 end
@@ -183,7 +227,7 @@ end
 
 -- `e{n,m}` is n times `e` and then `e?` up to m, and `e{n,}` ends in `e*`, all as one sequence.
 function operators.repetition(run, e, state, context)
-  local parts = { kind = "sequence" }
+  local parts = { kind = "sequence", rounds = true }
   for i = 1, e.max or e.min + 1 do
     parts[i] = i <= e.min and e[1] or { kind = e.max and "optional" or "star", e[1] }
   end
@@ -201,13 +245,41 @@ function operators.star(run, e, state, context)
 end
 
 function operators.ahead(run, e, state, context)
-  return match(run, e[1], state, with(context, { looks = true })) and state
+  return match(run, e[1], state, with(context, { looks = true, continued = false })) and state
     or fail(run, state, context)
 end
 
 function operators.not_ahead(run, e, state, context)
-  local found = match(run, e[1], state, with(context, { quiet = true, looks = true }))
+  local found =
+    match(run, e[1], state, with(context, { quiet = true, looks = true, continued = false }))
   return not found and state or fail(run, state, context)
+end
+
+-- Tries every earlier start. A stray continuation byte is a character only where no other holds it.
+function operators.behind(run, e, state, context)
+  local inside = with(context, { quiet = true, looks = true, behind = true, continued = false })
+  local starts = { 0 }
+  while starts[#starts] < state.at do
+    starts[#starts + 1] = select(2, character(run.grammar, run.subject, starts[#starts]))
+  end
+  for _, way in ipairs(e) do
+    for i = math.max(#starts - 80, 1), #starts do
+      local after = match(run, way, with(state, { at = starts[i] }), inside)
+      if after and after.at == state.at then return state end
+    end
+  end
+  return fail(run, state, context)
+end
+
+-- What fails inside a rule that its guard refuses does not count.
+function operators.guard(run, e, state, context)
+  local farthest = run.farthest
+  local after = match(run, e[1], state, context)
+  if not after or e.guard(run.subject:sub(state.at + 1, after.at), state.at + 1) then
+    return after
+  end
+  run.farthest = farthest
+  return fail(run, state, context)
 end
 
 function operators.commit(run, e, state, context)
@@ -267,7 +339,7 @@ end
 -- it began gets its last outcome, at first failure, and runs again while the match grows.
 local function match_body(run, rule, state, context)
   local mode = mode_inside(rule, context.mode)
-  local key = table.concat({ rule.name, state.at, mode }, " ")
+  local key = table.concat({ tostring(rule), state.at, mode }, " ")
   local seed = run.seeds[key]
   if seed then
     seed.used = true
@@ -275,9 +347,11 @@ local function match_body(run, rule, state, context)
   end
   seed = {}
   run.seeds[key] = seed
-  local inside = with(context, { mode = mode, spaced = rule.arrow == "<" })
+  local inside = with(context, { mode = mode, spaced = rule.arrow == "<", continued = false })
+  inside.words = context.home.word and rule.modifier ~= "@"
   local prefix = rule.arrow and rule.arrow:match "[:;~%%^]"
   local body = prefix and { kind = "shape", prefix = prefix, rule.body } or rule.body
+  if rule.guard then body = { kind = "guard", guard = rule.guard, body } end
   repeat
     local after = match(run, body, with(state, { nodes = {} }), inside)
     local grew = after and (not seed.state or after.at > seed.state.at)
@@ -287,8 +361,8 @@ local function match_body(run, rule, state, context)
   return seed.state
 end
 
-local function node_of(rule, before, after)
-  return { rule = rule.name, from = before.at, to = after.at, children = after.nodes }
+local function node_of(name, before, after)
+  return { rule = name, from = before.at, to = after.at, children = after.nodes }
 end
 
 local function makes_node(rule, mode)
@@ -296,11 +370,15 @@ local function makes_node(rule, mode)
   return mode ~= "atomic" or rule.modifier == "$" or rule.modifier == "!"
 end
 
+-- An imported rule starts as in its own grammar, and leaves an atomic caller no nodes from inside.
 function operators.call(run, e, state, context)
-  local rule = run.grammar.rules[e.name]
-  local after = match_body(run, rule, state, context)
+  local rule = e.rule or context.home.rules[e.name]
+  local inside = e.home and with(context, { home = e.home, mode = "normal" }) or context
+  local after = match_body(run, rule, state, inside)
   if not after then return nil end
-  local nodes = makes_node(rule, context.mode) and { node_of(rule, state, after) } or after.nodes
+  if e.home and context.mode == "atomic" then after = with(after, { nodes = {} }) end
+  local name = (inside.home == run.grammar and "" or "lib::") .. rule.name
+  local nodes = makes_node(rule, context.mode) and { node_of(name, state, after) } or after.nodes
   return with(after, { nodes = joined(state.nodes, nodes) })
 end
 
@@ -326,14 +404,14 @@ end
 function reference.attempt(grammar, name, subject, from, whole)
   local run = { grammar = grammar, subject = subject, seeds = {}, steps = 0, farthest = from }
   local rule, start = grammar.rules[name], { at = from, stack = {}, nodes = {} }
-  local ok, after = pcall(match_body, run, rule, start, { mode = "normal" })
+  local ok, after = pcall(match_body, run, rule, start, { mode = "normal", home = grammar })
   if not ok then return after.label and after or error(after, 0) end
   local matched = after and (not whole or after.at == #subject)
   local at = matched and after.at or math.max(run.farthest, after and after.at or from)
   local bad = first_ill_formed(grammar, subject, from, matched and at or at + 1)
   if bad then return { kind = "encoding", at = bad } end
   if not matched then return { kind = "mismatch", at = at } end
-  return { tree = render(node_of(rule, start, after)), to = at }
+  return { tree = render(node_of(name, start, after)), to = at }
 end
 
 -- The trees of the matches in `subject`, found as string.gmatch would.

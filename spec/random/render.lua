@@ -1,4 +1,6 @@
 -- Writes a random grammar in its notation, with the options that compile it.
+local peg = require "peg"
+local reference = require "spec.random.reference"
 
 local function escape(g, code)
   if code < 0x7F and string.char(code):find "[%w #]" then return string.char(code) end
@@ -60,7 +62,11 @@ function writers.any(g) return g.notation == "pest" and "ANY" or "." end
 
 function writers.empty() return '""' end
 
-function writers.call(_, e) return e.name end
+function writers.call(_, e, parts)
+  return e.name .. (e[1] and "(" .. table.concat(parts, ", ") .. ")" or "")
+end
+
+function writers.behind(g, e, parts) return "BEHIND(" .. writers.choice(g, e, parts) .. ")" end
 
 function writers.group(_, _, parts) return "(" .. parts[1] .. ")" end
 
@@ -82,13 +88,30 @@ function writers.push_literal(g, e) return "PUSH_LITERAL(" .. quoted(g, e.codes)
 
 function writers.peek_slice(_, e) return ("PEEK[%s..%s]"):format(e.from or "", e.to or "") end
 
-local function definition(g, rule)
-  local body = write(g, rule.body)
-  if g.notation == "pest" then return ("%s = %s{ %s }"):format(rule.name, rule.modifier, body) end
-  return ("%s %s %s"):format(rule.name, rule.arrow or "<-", body)
+local function definition(g, rule, parameters)
+  local head, body = rule.name .. (parameters or ""), write(g, rule.body)
+  if g.notation == "pest" then return ("%s = %s{ %s }"):format(head, rule.modifier, body) end
+  return ("%s %s %s"):format(head, rule.arrow or "<-", body)
 end
 
-return function(g)
+local render
+
+local function add_composition(g, lines, options)
+  for _, template in ipairs(g.templates) do
+    lines[#lines + 1] = definition(g, template, "(x, y)")
+  end
+  for _, rule in ipairs(g.rules) do
+    if rule.guard then
+      options.guards = options.guards or {}
+      options.guards[rule.name] = rule.guard
+    end
+  end
+  options.word = g.word and "[a-z]"
+  options.externals = g.external and { run = reference.external }
+  options.import = g.import and { lib = peg.compile(render(g.import)) }
+end
+
+function render(g)
   local lines, keep = { g.notation == "pegged" and "Random:" or nil }, {}
   local options = { notation = g.notation, encoding = g.encoding }
   for _, rule in ipairs(g.rules) do
@@ -99,5 +122,8 @@ return function(g)
       keep[#keep + 1] = rule.name
     end
   end
+  add_composition(g, lines, options)
   return table.concat(lines, "\n"), options
 end
+
+return render

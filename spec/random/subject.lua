@@ -37,7 +37,7 @@ end
 
 function writers.choice(draft, e) write(draft, pick(e)) end
 
-for _, kind in ipairs({ "longest", "group", "tag", "shape" }) do
+for _, kind in ipairs({ "longest", "group", "tag", "shape", "commit" }) do
   writers[kind] = writers.choice
 end
 
@@ -52,7 +52,14 @@ function writers.repetition(draft, e)
   end
 end
 
-function writers.call(draft, e) write(draft, draft.g.rules[e.name].body) end
+function writers.call(draft, e)
+  local g = draft.g
+  draft.g = e.home or g
+  write(draft, (e.rule or g.rules[e.name]).body)
+  draft.g = g
+end
+
+function writers.external(draft) add(draft, pick({ 0x61, 0x62 })) end
 
 function writers.push(draft, e)
   local before = #draft

@@ -53,6 +53,21 @@ function starve.tasks.match(compile)
   return must(g:parse(SUBJECT)).text .. must(g:scan(SUBJECT)) .. tostring(must(g:accepts(SUBJECT)))
 end
 
+function starve.tasks.compose(compile)
+  local base = compile()
+  if base.notation == "abnf" then
+    local g = peg.compile("all = 1#list", { notation = "abnf", import = { base } })
+    return must(g:parse "(1), (2)").text
+  end
+  local g = peg.compile("all <- Two(base::list) 'end' BEHIND('d' / 'ab') rest  Two(x) <- x x", {
+    import = { base = base },
+    word = "[a-z]",
+    guards = { Two = function(text) return base:accepts(text:sub(1, 3)) and #text == 6, "long" end },
+    externals = { rest = function(subject) return #subject + 1 end },
+  })
+  return must(g:parse "(1)(2)end.").text .. tostring(must(g:parse "(1)(22)end."))
+end
+
 function starve.tasks.error(compile)
   local err = must(compile():parse "(1 (2 x))")
   return tostring(err) .. table.concat(err.expected)

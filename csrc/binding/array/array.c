@@ -117,8 +117,9 @@ void peg_lua_encode_array(lua_State *L, peg_lua_attempt *attempt, size_t before,
     lua_newtable(L);
     e.used = lua_gettop(L);
   }
-  // One element before the start is kept, so that the start does not pass for that of the array.
-  attempt->skipped = before > 0 ? before - 1 : 0;
+  // Before the start lies what a lookbehind may see, and one more so as not to pass for the first.
+  size_t kept = (size_t)peg_lua_model(L, attempt->grammar)->lookbehind + 1;
+  attempt->skipped = before > kept ? before - kept : 0;
   attempt->unit = e.alphabet->width;
   attempt->request.grammar = e.alphabet->encoded;
   attempt->request.start = (before - attempt->skipped) * attempt->unit;

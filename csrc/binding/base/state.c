@@ -119,6 +119,10 @@ void peg_lua_end_lease(lua_State *L, peg_lua_state *state, int index) {
 
 // ---- Lua code within an attempt ----------------------------------------------------------------
 
+void peg_lua_keep_interrupt(lua_State *L) {
+  lua_rawsetp(L, LUA_REGISTRYINDEX, &error_key);
+}
+
 bool peg_lua_call_host(lua_State *L, peg_lua_state *state, int arguments, int results) {
   int lease = state->matcher ? lua_gettop(L) - arguments : 0;
   if (lease) {
@@ -126,7 +130,7 @@ bool peg_lua_call_host(lua_State *L, peg_lua_state *state, int arguments, int re
     lua_insert(L, lease);
   }
   bool returned = lua_pcall(L, arguments, results, 0) == LUA_OK;
-  if (!returned) lua_rawsetp(L, LUA_REGISTRYINDEX, &error_key);
+  if (!returned) peg_lua_keep_interrupt(L);
   if (lease) {
     peg_lua_end_lease(L, state, lease);
     lua_remove(L, lease);

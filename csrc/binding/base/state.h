@@ -28,6 +28,7 @@ typedef struct {
   int pooled;
   peg_lua_owner owners; // the head of the ring
   lua_State *main_thread;
+  struct peg_lua_host *host; // of the attempt that may call a guard or an external now, or NULL
   bool closed;
 } peg_lua_state;
 
@@ -59,6 +60,8 @@ void peg_lua_end_lease(lua_State *L, peg_lua_state *state, int index);
 // As lua_pcall, for a callback of the core: the function may match while the attempt waits. If it
 // raises, this pops and keeps the error and returns false, and the callback must stop the attempt.
 bool peg_lua_call_host(lua_State *L, peg_lua_state *state, int arguments, int results);
+// Pops and keeps such an error.
+void peg_lua_keep_interrupt(lua_State *L);
 // Raises that error, for an attempt that gave PEG_INTERRUPTED.
 noreturn void peg_lua_raise_interrupt(lua_State *L);
 // Runs the hook that a signal has set, if there is one, and returns whether it raised.

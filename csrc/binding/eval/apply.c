@@ -110,7 +110,10 @@ static int grammar_apply(lua_State *L) {
   peg_matcher *matcher = peg_lua_lease(L, state);
   int lease = lua_gettop(L);
   peg_result result;
+  peg_lua_host host;
+  peg_lua_begin_hosting(L, &attempt, &host);
   peg_status status = peg_match(matcher, &attempt.request, &result);
+  peg_lua_end_hosting(&host);
   if (status == PEG_OK)
     push_outcome(L, &attempt, &result);
   else

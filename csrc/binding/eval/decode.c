@@ -195,6 +195,7 @@ static int gmatch(lua_State *L) {
   lua_pushnil(L);
   iterator *self = lua_newuserdatauv(L, sizeof *self, 0);
   *self = (iterator){.search.attempt = attempt, .decoder = decoder};
+  self->search.attempt.subject = lua_upvalueindex(SUBJECT);
   peg_lua_start_search(&self->search, lua_upvalueindex(LEASE));
   lua_pushcclosure(L, next_values, ITERATOR);
   return 1;

@@ -35,11 +35,12 @@ static const peg_lua_grammar *push_view(lua_State *L, const peg_lua_grammar *gra
   peg_interest *interests = lua_newuserdatauv(L, actions->symbols * sizeof *interests, 0);
   for (uint32_t i = 0; i < actions->symbols; i++) interests[i] = interest_of(actions->by_symbol[i]);
   lua_getiuservalue(L, 1, PEG_LUA_GRAMMAR_NAME);
-  peg_lua_grammar *view = peg_lua_push_grammar(L, -1);
+  lua_getiuservalue(L, 1, PEG_LUA_GRAMMAR_FUNCTIONS);
+  peg_lua_grammar *view = peg_lua_push_grammar(L, -2, -1);
   if (!peg_lua_set_core(view, peg_grammar_view(peg_lua_core(L, grammar), interests)))
     peg_lua_raise_out_of_memory(L);
-  lua_replace(L, -3);
-  lua_pop(L, 1);
+  lua_replace(L, -4);
+  lua_pop(L, 2);
   return view;
 }
 
@@ -116,4 +117,5 @@ void peg_lua_push_decoding_failure(lua_State *L, peg_lua_attempt attempt, peg_st
   lua_replace(L, 1);
   if (!attempt.unit) attempt.request.grammar = peg_lua_core(L, attempt.grammar);
   peg_lua_push_failure(L, &attempt, status);
+  if (status == PEG_MISMATCH) peg_lua_settle_error(L, &attempt);
 }

@@ -14,6 +14,7 @@ typedef struct {
   size_t skipped; // the elements of an array that come before the request's subject
   uint32_t unit;  // 0 for a string
   int carrier;    // for an array, the index of a value that keeps the request's memory alive
+  int subject;    // the index of the subject, where that is not 2; or 0
   int file_name;  // the index of the subject's name, or 0
   bool past_end;  // `init` lies beyond the subject, so nothing can match
 } peg_lua_attempt;

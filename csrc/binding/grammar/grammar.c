@@ -4,6 +4,8 @@
 // A call such as `g:scan(s)` thus finds its method without running any function.
 #include "binding/grammar/grammar.h"
 
+#include "binding/grammar/host.h"
+
 const char *const peg_lua_engines[] = {"auto", "vm", "native", NULL};
 
 // Keys the metatable of those tables in the registry, and the grammar in the tables it owns.
@@ -28,8 +30,9 @@ static void push_members(lua_State *L, int grammar) {
   lua_setmetatable(L, -2);
 }
 
-peg_lua_grammar *peg_lua_push_grammar(lua_State *L, int name) {
+peg_lua_grammar *peg_lua_push_grammar(lua_State *L, int name, int functions) {
   name = lua_absindex(L, name);
+  functions = lua_absindex(L, functions);
   peg_lua_state *state = peg_lua_get_state(L);
   peg_lua_feel_memory(L, state);
   peg_lua_grammar *grammar = lua_newuserdatauv(L, sizeof *grammar, PEG_LUA_GRAMMAR_VALUES);
@@ -41,6 +44,10 @@ peg_lua_grammar *peg_lua_push_grammar(lua_State *L, int name) {
   lua_setmetatable(L, self);
   lua_pushvalue(L, name);
   lua_setiuservalue(L, self, PEG_LUA_GRAMMAR_NAME);
+  lua_pushvalue(L, functions);
+  lua_setiuservalue(L, self, PEG_LUA_GRAMMAR_FUNCTIONS);
+  lua_pushvalue(L, functions);
+  peg_lua_enlist_functions(L, grammar);
   lua_newtable(L);
   lua_setiuservalue(L, self, PEG_LUA_GRAMMAR_RULES);
   push_own_metatable(L, peg_lua_match_type);
@@ -50,8 +57,14 @@ peg_lua_grammar *peg_lua_push_grammar(lua_State *L, int name) {
   return grammar;
 }
 
+// A grammar that another finalizer has revived may be in use. It is then marked to be finalized
+// later.
 static int finalize(lua_State *L) {
   peg_lua_grammar *grammar = peg_lua_check(L, 1, peg_lua_grammar_type);
+  if (grammar->attempts > 0 && lua_getmetatable(L, 1)) {
+    lua_setmetatable(L, 1);
+    return 0;
+  }
   peg_lua_end_owner(grammar->state, grammar->owner);
   grammar->owner = NULL;
   grammar->core = NULL;

@@ -12,13 +12,16 @@ typedef struct {
   uint32_t start;         // the default rule once it is known to be an entry, or PEG_NONE
   uint32_t derived_count; // of the expressions in the cache of rules
   size_t derived_size;    // of their grammars
+  bool has_functions;     // guards or externals
+  int attempts;           // that may be waiting for one of those
 } peg_lua_grammar;
 
 // A grammar's user values.
 enum {
-  PEG_LUA_GRAMMAR_NAME = 1, // what messages call its source
-  PEG_LUA_GRAMMAR_RULES,    // rule arguments met so far, each with its index or derived grammar
-  PEG_LUA_GRAMMAR_MATCHES,  // the metatable of its matches, which keeps it alive for them
+  PEG_LUA_GRAMMAR_NAME = 1,  // what messages call its source
+  PEG_LUA_GRAMMAR_RULES,     // rule arguments met so far, each with its index or derived grammar
+  PEG_LUA_GRAMMAR_FUNCTIONS, // its guards and externals, by their addresses
+  PEG_LUA_GRAMMAR_MATCHES,   // the metatable of its matches, which keeps it alive for them
   PEG_LUA_GRAMMAR_VALUES = PEG_LUA_GRAMMAR_MATCHES,
 };
 
@@ -34,12 +37,14 @@ static inline const peg_model *peg_lua_model(lua_State *L, const peg_lua_grammar
 // The names of the engines, in the order of their enum, and then NULL.
 extern const char *const peg_lua_engines[];
 
-// Pushes a grammar without a core, for the caller to fill in. It takes the name at `name`.
-peg_lua_grammar *peg_lua_push_grammar(lua_State *L, int name);
+// Pushes a grammar without a core, for the caller to fill in. It takes the name and the table of
+// functions at those indexes.
+peg_lua_grammar *peg_lua_push_grammar(lua_State *L, int name, int functions);
 
 // Returns false if there is no core.
 static inline bool peg_lua_set_core(peg_lua_grammar *grammar, peg_grammar *core) {
   grammar->core = grammar->owner->grammar = core;
+  grammar->has_functions = core && peg_grammar_model(core)->has_functions;
   return core != NULL;
 }
 

@@ -62,8 +62,10 @@ static uint32_t check_entry(lua_State *L, peg_grammar *core, uint32_t rule, peg_
 static void push_derived(lua_State *L, const peg_lua_grammar *base, int arg) {
   peg_string text = peg_lua_to_string(L, arg);
   lua_getiuservalue(L, 1, PEG_LUA_GRAMMAR_NAME);
-  peg_lua_grammar *derived = peg_lua_push_grammar(L, -1);
-  lua_remove(L, -2);
+  lua_getiuservalue(L, 1, PEG_LUA_GRAMMAR_FUNCTIONS);
+  peg_lua_grammar *derived = peg_lua_push_grammar(L, -2, -1);
+  lua_rotate(L, -3, 1);
+  lua_pop(L, 2);
   peg_error error;
   if (peg_lua_set_core(derived, peg_grammar_derive(peg_lua_core(L, base), text, &error))) {
     derived->start = check_entry(L, derived->core, peg_grammar_model(derived->core)->start, text);

@@ -75,7 +75,9 @@ static inline int return_tree(lua_State *L, peg_lua_attempt *attempt) {
   peg_status status = peg_lua_run(L, attempt, &result);
   if (status != PEG_OK) {
     peg_lua_release(attempt);
-    return peg_lua_return_failure(L, attempt, status);
+    peg_lua_return_failure(L, attempt, status);
+    if (status == PEG_MISMATCH) peg_lua_settle_error(L, attempt);
+    return 2;
   }
   peg_lua_hold hold;
   peg_lua_hold_result(L, attempt, &result, &hold);

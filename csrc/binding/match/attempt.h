@@ -2,7 +2,7 @@
 #ifndef PEG_BINDING_MATCH_ATTEMPT_H
 #define PEG_BINDING_MATCH_ATTEMPT_H
 
-#include "binding/grammar/attempt.h"
+#include "binding/grammar/host.h"
 
 // Reads the grammar, the subject, the rule and, unless `init_arg` is 0, the start. The caller sets
 // the request's `output` and `whole`. It may push values.
@@ -20,7 +20,12 @@ static inline peg_status peg_lua_run(lua_State *L, const peg_lua_attempt *attemp
                                      peg_result *result) {
   peg_matcher *matcher = peg_lua_matcher(L, attempt->grammar->state);
   peg_lua_core(L, attempt->grammar);
-  return attempt->past_end ? PEG_MISMATCH : peg_match(matcher, &attempt->request, result);
+  if (attempt->past_end) return PEG_MISMATCH;
+  peg_lua_host host;
+  peg_lua_begin_hosting(L, attempt, &host);
+  peg_status status = peg_match(matcher, &attempt->request, result);
+  peg_lua_end_hosting(&host);
+  return status;
 }
 
 // Lets that matcher give back the memory that the attempt took, and with it the result.

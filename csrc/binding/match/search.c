@@ -37,10 +37,13 @@ peg_status peg_lua_search_next(lua_State *L, peg_lua_search *search, peg_result 
   peg_lua_attempt *attempt = &search->attempt;
   peg_matcher *matcher = choose_matcher(L, search);
   peg_lua_core(L, attempt->grammar);
+  peg_lua_host host;
+  peg_lua_begin_hosting(L, attempt, &host);
   search->running = true;
   peg_status status =
       peg_search(matcher, &attempt->request, search->resume, search->last_end, result);
   search->running = false;
+  peg_lua_end_hosting(&host);
   search->last_use = attempt->grammar->state->uses;
   search->resume = true;
   search->finished = status == PEG_MISMATCH;
@@ -136,6 +139,7 @@ static int gmatch(lua_State *L) {
   lua_pushnil(L);
   peg_lua_search *self = lua_newuserdatauv(L, sizeof *self, 0);
   self->attempt = attempt;
+  self->attempt.subject = lua_upvalueindex(SUBJECT);
   start_search(self, PEG_OUTPUT_TREE, lua_upvalueindex(LEASE));
   lua_pushcclosure(L, next_match, SEARCH);
   return 1;

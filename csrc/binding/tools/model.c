@@ -21,6 +21,7 @@ static const char *const kinds[] = {
     [PEG_EXPR_INTERVAL] = "interval",
     [PEG_EXPR_PROSE] = "prose",
     [PEG_EXPR_PARAMETER] = "parameter",
+    [PEG_EXPR_EXTERNAL] = "external",
     [PEG_EXPR_PUSH] = "push",
     [PEG_EXPR_PUSH_LITERAL] = "push_literal",
     [PEG_EXPR_PEEK] = "peek",
@@ -37,6 +38,8 @@ static const char *const kinds[] = {
     [PEG_EXPR_REPEAT] = "loop",
     [PEG_EXPR_AND] = "ahead",
     [PEG_EXPR_NOT] = "unless",
+    [PEG_EXPR_BEHIND] = "behind",
+    [PEG_EXPR_GUARD] = "guard",
     [PEG_EXPR_COMMIT] = "commit",
     [PEG_EXPR_TAG] = "tag",
     [PEG_EXPR_DISCARD] = "discard",
@@ -117,6 +120,7 @@ static void describe_literal(lua_State *L, const peg_expr *expr) {
   static const char *const folds[] = {[PEG_FOLD_ASCII] = "ascii", [PEG_FOLD_UNICODE] = "unicode"};
   set_string(L, "text", expr->literal.text);
   set_word(L, "fold", folds[expr->literal.fold]);
+  set_flag(L, "whole", expr->literal.word);
 }
 
 static void describe_loop(lua_State *L, const peg_expr *expr) {
@@ -175,12 +179,19 @@ static void describe_rule(lua_State *L, const peg_model *model, const peg_rule *
   static const char *const origins[] = {[PEG_RULE_WRITTEN] = "written",
                                         [PEG_RULE_INSTANCE] = "instance",
                                         [PEG_RULE_BUILTIN] = "builtin",
-                                        [PEG_RULE_EXPRESSION] = "expression"};
+                                        [PEG_RULE_EXPRESSION] = "expression",
+                                        [PEG_RULE_EXTERNAL] = "external"};
   set_string(L, "name", rule->name);
   set_place(L, rule->place);
   set_word(L, "mode", modes[rule->mode]);
   set_word(L, "origin", origins[rule->origin]);
   set_flag(L, "silent", rule->silent);
+  if (rule->home > 0) {
+    lua_newtable(L);
+    set_rule(L, "whitespace", model->homes[rule->home].whitespace);
+    set_rule(L, "comment", model->homes[rule->home].comment);
+    lua_setfield(L, -2, "home");
+  }
   set_flag(L, "makes_node", rule->makes_node);
   push_expression(L, model, rule->body);
   lua_setfield(L, -2, "body");
@@ -260,9 +271,14 @@ static int build_model(lua_State *L) {
   set_rule(L, "whitespace", model->whitespace);
   set_rule(L, "comment", model->comment);
   set_flag(L, "bytes", model->encoding == PEG_BYTES);
-  set_flag(L, "has_commits", model->has_commits);
+
   set_flag(L, "context_free", model->context_free);
-  set_flag(L, "spacing", peg_grammar_options(core)->spacing);
+  const peg_options *options = peg_grammar_options(core);
+  set_flag(L, "spacing", options->spacing);
+  set_flag(L, "guards", options->guards.count > 0);
+  set_flag(L, "externals", options->externals.count > 0);
+  set_flag(L, "import", options->imports.count > 0);
+  if (options->word.bytes) set_string(L, "word", options->word);
   return 1;
 }
 

@@ -30,7 +30,10 @@ static peg_status observe(lua_State *L, observation *o, peg_observer *observer) 
   peg_matcher *matcher = peg_lua_matcher(L, state);
   peg_lua_core(L, o->attempt.grammar);
   peg_result result;
+  peg_lua_host host;
+  peg_lua_begin_hosting(L, &o->attempt, &host);
   peg_status status = peg_observe(matcher, &o->attempt.request, observer, o, &result);
+  peg_lua_end_hosting(&host);
   peg_lua_release(&o->attempt);
   return status;
 }

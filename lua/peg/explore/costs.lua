@@ -6,7 +6,7 @@ local CALL_COST = 1 / 64 -- so that the cheapest way through a recursive rule en
 ---About how long the shortest text of each expression is; math.huge where there is none.
 ---@alias peg.Costs table<peg.Expression, number>
 
-local FREE = { optional = true, ahead = true, unless = true }
+local FREE = { optional = true, ahead = true, unless = true, behind = true }
 
 ---@param terminal peg.Expression
 ---@return number

@@ -7,6 +7,7 @@ local ROOM = 720 -- pixels of track, beyond which a sequence goes on in another 
 local MIN_ROOM = 240 -- however deeply it is nested
 
 local FRAMES = { ahead = "if ahead", unless = "if not ahead", push = "PUSH", longest = "longest" }
+FRAMES.behind, FRAMES.guard = "if behind", "if its guard agrees"
 local MODES = { atomic = "atomic", compound = "compound atomic", non_atomic = "non-atomic" }
 
 ---@param e peg.Expression
@@ -110,7 +111,10 @@ end
 ---@return peg.Figure
 local function figure_of(grammar, rule)
   local is_skipped = rule == grammar.whitespace or rule == grammar.comment
-  local note = is_skipped and "skipped implicitly" or MODES[rule.mode] or rule.silent and "silent"
+  local note = is_skipped and "skipped implicitly"
+    or rule.origin == "external" and "external"
+    or MODES[rule.mode]
+    or rule.silent and "silent"
   return {
     title = model.head(rule),
     note = note or "",
@@ -124,11 +128,8 @@ end
 local function figures_of(grammar, name)
   local figures, patterns = {}, {}
   for _, rule in ipairs(grammar.rules) do
-    if
-      rule.origin ~= "builtin"
-      and not patterns[rule.name]
-      and (name == nil or rule.name == name)
-    then
+    local is_wanted = rule.name == name or name == nil and not model.is_supplied(rule)
+    if rule.origin ~= "builtin" and not patterns[rule.name] and is_wanted then
       patterns[rule.name] = rule.pattern -- which stands for its instances
       figures[#figures + 1] = figure_of(grammar, rule)
     end

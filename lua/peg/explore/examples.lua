@@ -78,6 +78,9 @@ local function examples(g, rule, count, seed)
     return accepted
   end
   local found = search(new_author(grammar, seed), grammar.rules[index], count, accepts)
+  if count > 0 and not found[1] and grammar.externals then
+    error("cannot make up examples: the grammar does not say what text its externals match", 2)
+  end
   return display.printable(display.sort_by(found, string.len), show_examples)
 end
 

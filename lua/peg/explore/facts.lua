@@ -88,7 +88,7 @@ function derive.literal(analysis, e)
   for i, code in ipairs(charset.decode(e.text, bytes)) do
     prefix[i] = charset.cases(code, e.fold, bytes)
   end
-  return exactly(prefix)
+  return e.whole and { needs = prefix, sure = {} } or exactly(prefix)
 end
 
 function derive.push_literal() return ALWAYS end
@@ -175,6 +175,11 @@ function derive.skip(analysis, e)
   return facts
 end
 
+function derive.guard(analysis, e)
+  local part = analysis:of(e[1])
+  return { needs = part.needs, sure = {}, nullable = part.nullable }
+end
+
 -- A commit that fails is no plain failure, so it needs nothing in order to have an effect.
 function derive.commit(analysis, e)
   local part = analysis:of(e[1])
@@ -198,7 +203,8 @@ end
 ---@return boolean
 function Analysis:is_gapped(e) return self.gapped[e] or false end
 
-local DETAILS = { "kind", "text", "fold", "min", "max", "from", "to", "value", "rule", "label" }
+local DETAILS =
+  { "kind", "text", "fold", "min", "max", "from", "to", "value", "rule", "label", "whole" }
 
 ---A number that two expressions share only if they are written alike.
 ---@param e peg.Expression

@@ -12,6 +12,7 @@ local translate = require "peg.explore.translate"
 local format = {}
 
 local TARGETS = { pest = true, ford = true, crlf = true }
+local OUTSIDE_THE_TEXT = { "import", "externals", "guards", "word" } -- options
 
 local CONTEXT_FREE = "ABNF's context-free matching: as a PEG this grammar would refuse valid input,"
   .. " because choices and loops would not give back what they took"
@@ -33,7 +34,7 @@ end
 local function kept_names(grammar)
   local names, seen, changed = {}, {}, false
   for _, rule in ipairs(grammar.rules) do
-    changed = changed or rule.makes_node == rule.silent
+    changed = changed or rule.makes_node == rule.silent and not rule.home
     if rule.makes_node and not seen[rule.name] then
       names[#names + 1], seen[rule.name] = json.encode(rule.name), true
     end
@@ -47,6 +48,9 @@ end
 ---@return string? feature
 local function general_obstacle(grammar, target)
   if grammar.context_free and target ~= "abnf" then return CONTEXT_FREE end
+  for _, option in ipairs(OUTSIDE_THE_TEXT) do
+    if grammar[option] then return "the option " .. option end
+  end
   if target == "pegged" and kept_names(grammar) then return "the option keep" end
   -- In crlf, blanks that were spelt out would show among the values.
   if grammar.spacing and (target == "pegged" or target == "crlf") then
@@ -154,6 +158,10 @@ local function text_with_options(g)
     model.walk(rule.pattern or rule.body, remove_spacing)
   end
   grammar.spacing = nil
+  for _, option in ipairs(OUTSIDE_THE_TEXT) do
+    local value = option == "word" and grammar.word and json.encode(grammar.word) or "{ ... }"
+    options[#options + 1], grammar[option] = grammar[option] and option .. " = " .. value, nil
+  end
   return write(grammar, grammar.notation, assert(rules_in(grammar, grammar.notation)), options)
 end
 

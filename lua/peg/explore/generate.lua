@@ -138,7 +138,7 @@ end
 
 ---@param skips boolean
 function Generator:plan_gap(skips)
-  if skips then self:plan(self.gap) end
+  if skips and self.gap then self:plan(self.gap) end
 end
 
 ---@type table<string, fun(self: peg.Generator, e: peg.Expression, skips: boolean)>
@@ -260,7 +260,7 @@ end
 
 function draft.skip(self, e, skips) self:plan(e[1], skips) end
 
-draft.commit = draft.skip
+draft.commit, draft.guard = draft.skip, draft.skip
 for kind in pairs(model.TRANSPARENT) do
   draft[kind] = draft.skip
 end

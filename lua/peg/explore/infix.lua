@@ -47,7 +47,7 @@ end
 ---@param level integer how tightly the place where it stands needs it to bind
 ---@return peg.Box
 local function build(e, style, bytes, level)
-  if e.kind == "skip" then return build(e[1], style, bytes, level) end
+  if e.kind == "skip" or e.kind == "guard" then return build(e[1], style, bytes, level) end
   e = e.use or e
   local parts = model.visible_parts(e)
   local box
@@ -127,6 +127,7 @@ end
 ---@param e peg.Expression
 ---@return string open, string close, integer level, integer inner
 function infix.unary(e)
+  if e.kind == "behind" then return "BEHIND(", ")", infix.PRIMARY, infix.CHOICE end
   local prefix = e.kind == "ahead" and "&" or e.kind == "unless" and "!"
   if prefix then return prefix, "", infix.PREFIX, infix.SUFFIX end
   local suffix

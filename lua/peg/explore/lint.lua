@@ -358,7 +358,7 @@ return function(grammar)
   local endless = find_endless(grammar)
   for _, rule in ipairs(grammar.rules) do
     -- What goes wrong in one use of a rule with parameters may be right for the others.
-    if rule.origin == "written" or rule.origin == "expression" then
+    if (rule.origin == "written" or rule.origin == "expression") and not rule.home then
       self.rule = rule
       model.walk(rule.body, function(e) check_expression(self, e) end)
       if endless[rule] then

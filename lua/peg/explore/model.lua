@@ -14,6 +14,7 @@ local core = require "peg.core"
 ---@field written string? how messages show a terminal
 ---@field text string? of a literal
 ---@field fold ("ascii"|"unicode")?
+---@field whole boolean? a literal that the option `word` applies to
 ---@field set peg.Set?
 ---@field builtin string? the name of a set
 ---@field reversed boolean?
@@ -33,7 +34,8 @@ local core = require "peg.core"
 ---@field name string
 ---@field body peg.Expression
 ---@field mode ("atomic"|"compound"|"non_atomic")?
----@field origin "written"|"instance"|"builtin"|"expression"
+---@field origin "written"|"instance"|"builtin"|"expression"|"external"
+---@field home { whitespace: peg.Rule?, comment: peg.Rule? }? of an imported rule
 ---@field silent boolean? as written
 ---@field makes_node boolean? after the option `keep`
 ---@field parameters string[]?
@@ -56,7 +58,10 @@ local core = require "peg.core"
 ---@field bytes boolean?
 ---@field context_free boolean?
 ---@field spacing boolean?
----@field has_commits boolean?
+---@field guards boolean? whether that option is given, as with the next two
+---@field externals boolean?
+---@field import boolean?
+---@field word string?
 
 local model = {}
 
@@ -133,6 +138,11 @@ function model.written(e)
   return e[1].position == e[#e].position and e[1].written == e[#e].written and e[1].written or nil
 end
 
+---Whether an option supplies a rule, in place of the grammar's text.
+---@param rule peg.Rule
+---@return boolean
+function model.is_supplied(rule) return rule.home ~= nil or rule.origin == "external" end
+
 ---A rule's name, with its parameters if it has any.
 ---@param rule peg.Rule
 ---@return string
@@ -159,7 +169,8 @@ end
 ---@param caller_skips boolean
 ---@return boolean
 function model.skips(grammar, rule, caller_skips)
-  local whitespace, comment = grammar.whitespace, grammar.comment
+  local home = rule.home or grammar
+  local whitespace, comment = home.whitespace, home.comment
   if not (whitespace or comment) or rule == whitespace or rule == comment then return false end
   return rule.mode == "non_atomic" or not rule.mode and caller_skips
 end

@@ -188,6 +188,12 @@ function restate.commit(t)
   if t.target ~= "ford" then refuse(t, "a commit (^)") end
 end
 
+function restate.behind(t)
+  if t.target == "crlf" then refuse(t, "a lookbehind (BEHIND)") end
+end
+
+function restate.guard(t, e) return translate(t, e[1]) end
+
 function restate.boundary(t) refuse(t, "wordBoundary") end
 
 function restate.longest(t) refuse(t, "a longest-match choice (|)") end
@@ -223,7 +229,7 @@ function restate.call(t, e)
     end
     return call
   end
-  if t.target == "abnf" then return e end
+  if t.target == "abnf" or model.is_supplied(e.rule) then return e end
   local before = t.size
   local body = translate(t, e.rule.body)
   if t.size - before > MAX_GROWTH then refuse(t, "such deep nesting of " .. e.rule.name) end
@@ -236,7 +242,7 @@ end
 ---@return boolean
 local function is_quiet(t, e)
   if e.rule then return not e.rule.makes_node and t.quiet[e.rule] or false end
-  if e.kind == "ahead" or e.kind == "unless" then return true end
+  if e.kind == "ahead" or e.kind == "unless" or e.kind == "behind" then return true end
   for _, part in ipairs(e) do
     if not is_quiet(t, part) then return false end
   end
@@ -332,10 +338,11 @@ local function rules_to_define(t)
     local passed_over = t.target == "pest"
       and IMPLICIT[rule.name]
       and not IMPLICIT[t.model.start.name]
-    if start and not passed_over then
+    if start and not passed_over and not model.is_supplied(start) then
       rules[#rules + 1], start = start, nil
     end
-    local stands_aside = rule.origin == "instance" and t.patterns == not rule.pattern
+    local stands_aside = model.is_supplied(rule)
+      or rule.origin == "instance" and t.patterns == not rule.pattern
     if rule ~= t.model.start and not stands_aside and (not supplied or t.target == "pest") then
       rules[#rules + 1] = rule
     end
