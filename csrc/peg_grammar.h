@@ -218,6 +218,10 @@ typedef struct peg_expr {
       peg_string callee;          // the name that it was called by
       const struct peg_expr *use; // of an instance: the call as it was written, or NULL
     };
+    // Of a PUSH, a PEEK or a DROP that serves a back reference; otherwise absent. The PUSH gives
+    // its entry this name, the PEEK means the latest entry that has it, and the DROP pops that
+    // entry and all above it. Names are the same if their addresses are.
+    peg_string entry;
     uint32_t parameter;    // PARAMETER: its index
     peg_function function; // GUARD, EXTERNAL
     uint32_t tag;          // TAG: an index into the model's tags, plus one

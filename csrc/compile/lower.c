@@ -333,6 +333,8 @@ static const peg_ir *lower_literal(lowering *l, const peg_expr *expr, context c)
 static const peg_ir *lower_stack_operation(lowering *l, const peg_expr *expr) {
   peg_instruction operand = {.expr = expr};
   if (expr->kind == PEG_EXPR_PUSH_LITERAL) return step(l, PEG_STEP_PUSH_LITERAL, operand);
+  if ((expr->kind == PEG_EXPR_PEEK || expr->kind == PEG_EXPR_DROP) && expr->entry.bytes)
+    return step(l, expr->kind == PEG_EXPR_PEEK ? PEG_STEP_RECALL : PEG_STEP_UNWIND, operand);
   if (expr->kind == PEG_EXPR_DROP) return step(l, PEG_STEP_DROP, (peg_instruction){0});
   bool takes_top = expr->kind == PEG_EXPR_PEEK || expr->kind == PEG_EXPR_POP;
   const peg_ir *peek = step(l, takes_top ? PEG_STEP_PEEK : PEG_STEP_PEEK_SLICE, operand);
@@ -522,6 +524,13 @@ static const peg_ir *lower_guard(lowering *l, const peg_expr *expr, context c) {
   return then(l, expected(l, expr, unrefused), body);
 }
 
+static const peg_ir *lower_push(lowering *l, const peg_expr *expr, context c) {
+  l->current->effects |= PEG_USES_STACK;
+  const peg_ir *ir = peg_ir_wrap(l->unit, PEG_IR_PUSH, lower(l, expr->parts[0], c));
+  if (!expr->entry.bytes) return ir;
+  return then(l, ir, step(l, PEG_STEP_NAME, (peg_instruction){.expr = expr}));
+}
+
 static const peg_ir *lower_commit(lowering *l, const peg_expr *expr, context c) {
   const peg_ir *ir = lower(l, expr->parts[0], c);
   if (c.looks) return ir;
@@ -553,9 +562,7 @@ static const peg_ir *lower(lowering *l, const peg_expr *expr, context c) {
   case PEG_EXPR_REPEAT: return lower_repeat(l, expr, 0, c);
   case PEG_EXPR_AND:
   case PEG_EXPR_NOT: return lower_lookahead(l, expr, c);
-  case PEG_EXPR_PUSH:
-    l->current->effects |= PEG_USES_STACK;
-    return peg_ir_wrap(l->unit, PEG_IR_PUSH, lower(l, expr->parts[0], c));
+  case PEG_EXPR_PUSH: return lower_push(l, expr, c);
   case PEG_EXPR_BEHIND: return lower_lookbehind(l, expr, c);
   case PEG_EXPR_GUARD: return lower_guard(l, expr, c);
   case PEG_EXPR_COMMIT: return lower_commit(l, expr, c);

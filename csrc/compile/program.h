@@ -61,6 +61,9 @@
   X(PEEK_SLICE, peek_slice)       /* consumes what `expr`, a slice or the whole stack, does */     \
   X(SEEK, seek)                   /* passes over characters at which PEEK would fail */            \
   X(DROP, drop)                   /* pops one entry, or all of them if `number` is not zero */     \
+  X(NAME, name)                   /* gives the top entry the name that `expr` has for it */        \
+  X(RECALL, recall)               /* consumes the text of the latest entry with that name */       \
+  X(UNWIND, unwind)               /* pops that entry, and all above it */                          \
   X(LONGEST_BEGIN, longest_begin) /* starts a longest-match choice */                              \
   X(LONGEST_OFFER, longest_offer) /* keeps the alternative just matched if it is the longest */    \
   X(LONGEST_NEXT, longest_next)   /* goes back to the start of the choice */                       \

@@ -6,6 +6,7 @@
 
 typedef struct {
   const char *text;
+  const char *name; // for back references, or NULL
   uint32_t length;
   uint32_t below; // as `stack_top`
   uint32_t depth;
@@ -24,19 +25,21 @@ static peg_string text_of(const entry *e) {
 }
 
 // Equal stacks get the same index, so that they find the same memo entries.
-static peg_outcome push(peg_matcher *matcher, peg_string text) {
+static peg_outcome push(peg_matcher *matcher, peg_string text, const char *name) {
   uint32_t below = matcher->stack_top;
   peg_memo_key key = {.position = PEG_NONE, .stack_top = below};
   matcher->used_steps = true;
   if (matcher->memoising) {
-    key.setting = peg_hash(text);
+    key.setting = peg_hash(text) ^ peg_hash(PEG_KEY(name));
     const peg_kept *known = peg_memo_get(matcher, &key);
-    if (known && peg_string_equal(text_of(entry_at(matcher, known->stack_top)), text)) {
+    const entry *twin = known ? entry_at(matcher, known->stack_top) : NULL;
+    if (twin && twin->name == name && peg_string_equal(text_of(twin), text)) {
       matcher->stack_top = known->stack_top;
       return peg_matcher_charge(matcher, 1 + (int64_t)text.length);
     }
   }
-  entry added = {text.bytes, (uint32_t)text.length, below, peg_stack_depth(matcher, below) + 1};
+  entry added = {text.bytes, name, (uint32_t)text.length, below,
+                 peg_stack_depth(matcher, below) + 1};
   entry *room = peg_buffer_push(matcher, &matcher->stack, sizeof added);
   if (!room) return PEG_STOPPED;
   *room = added;
@@ -49,11 +52,11 @@ static peg_outcome push(peg_matcher *matcher, peg_string text) {
 
 PEG_STEP(push) {
   const char *text = (const char *)matcher->subject + slots[0];
-  return push(matcher, (peg_string){text, matcher->position - slots[0]});
+  return push(matcher, (peg_string){text, matcher->position - slots[0]}, NULL);
 }
 
 PEG_STEP(push_literal) {
-  return push(matcher, step->expr->literal.text);
+  return push(matcher, step->expr->literal.text, NULL);
 }
 
 PEG_STEP(drop) {
@@ -63,10 +66,10 @@ PEG_STEP(drop) {
   return peg_matcher_charge(matcher, 1);
 }
 
-PEG_STEP(peek) {
-  peg_stack_touch(matcher, peg_stack_depth(matcher, matcher->stack_top));
-  if (!matcher->stack_top) return PEG_FAILED;
-  const entry *top = entry_at(matcher, matcher->stack_top);
+static peg_outcome consume(peg_matcher *matcher, uint32_t index) {
+  peg_stack_touch(matcher, peg_stack_depth(matcher, index));
+  if (!index) return PEG_FAILED;
+  const entry *top = entry_at(matcher, index);
   const char *here = (const char *)matcher->subject + matcher->position;
   if (top->length == 0) return PEG_PASSED;
   if (top->length > matcher->length - matcher->position || *here != *top->text) return PEG_FAILED;
@@ -75,6 +78,43 @@ PEG_STEP(peek) {
   if (memcmp(here, top->text, top->length) != 0) return PEG_FAILED;
   matcher->position += top->length;
   return PEG_PASSED;
+}
+
+PEG_STEP(peek) {
+  return consume(matcher, matcher->stack_top);
+}
+
+// The latest entry with the name that `expr` has for it, or 0.
+static uint32_t find_named(const peg_matcher *matcher, const peg_expr *expr) {
+  uint32_t index = matcher->stack_top;
+  while (index && entry_at(matcher, index)->name != expr->entry.bytes)
+    index = entry_at(matcher, index)->below;
+  return index;
+}
+
+static peg_outcome charge_down_to(peg_matcher *matcher, uint32_t index) {
+  int64_t above = peg_stack_depth(matcher, matcher->stack_top) - peg_stack_depth(matcher, index);
+  return peg_matcher_charge(matcher, 1 + above);
+}
+
+PEG_STEP(name) {
+  const entry *top = entry_at(matcher, matcher->stack_top);
+  matcher->stack_top = top->below;
+  return push(matcher, text_of(top), step->expr->entry.bytes);
+}
+
+PEG_STEP(recall) {
+  uint32_t index = find_named(matcher, step->expr);
+  peg_outcome outcome = charge_down_to(matcher, index);
+  return outcome == PEG_PASSED ? consume(matcher, index) : outcome;
+}
+
+PEG_STEP(unwind) {
+  uint32_t index = find_named(matcher, step->expr);
+  peg_outcome outcome = charge_down_to(matcher, index);
+  peg_stack_touch(matcher, peg_stack_depth(matcher, index));
+  matcher->stack_top = index ? entry_at(matcher, index)->below : 0;
+  return outcome;
 }
 
 // An entry that starts with a stray continuation byte might be found inside a character.
@@ -146,6 +186,8 @@ PEG_STEP(peek_slice) {
 uint32_t peg_stack_text(const peg_matcher *matcher, const peg_expr *expr, char *out,
                         uint32_t size) {
   int64_t depth = peg_stack_depth(matcher, matcher->stack_top);
+  if (expr->kind == PEG_EXPR_PEEK && expr->entry.bytes)
+    depth = peg_stack_depth(matcher, find_named(matcher, expr));
   slice s = {depth - 1, depth};
   bool takes_top = expr->kind == PEG_EXPR_PEEK || expr->kind == PEG_EXPR_POP;
   if (takes_top ? depth == 0 : !find_slice(expr, depth, &s)) return PEG_NONE;

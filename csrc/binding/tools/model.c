@@ -150,6 +150,11 @@ static void push_expression(lua_State *L, const peg_model *model, const peg_expr
   case PEG_EXPR_SET:
   case PEG_EXPR_VALUE:
   case PEG_EXPR_INTERVAL: describe_set(L, expr); break;
+  case PEG_EXPR_PUSH:
+  case PEG_EXPR_PEEK:
+  case PEG_EXPR_DROP:
+    if (expr->entry.bytes) set_string(L, "entry", expr->entry);
+    break;
   case PEG_EXPR_PEEK_SLICE: describe_slice(L, expr); break;
   case PEG_EXPR_REPEAT: describe_loop(L, expr); break;
   case PEG_EXPR_CALL: set_rule(L, "rule", expr->rule); break;
