@@ -49,6 +49,17 @@ typedef enum {
 // borrows from `base`. NULL if there is not enough memory.
 peg_grammar *peg_grammar_view(const peg_grammar *base, const peg_interest *by_symbol);
 
+// The grammar's twin for subjects that may go on, but that do not end inside a character. Where
+// the rest could change the outcome, peg_match gives PEG_UNDECIDED. The twin is made on first use
+// and belongs to the grammar, which has no externals and is not context-free. NULL if there is not
+// enough memory.
+peg_grammar *peg_grammar_open_ended(peg_grammar *grammar);
+
+// A place in a stream, counted as in peg_location.
+typedef struct {
+  uint64_t offset, line, column;
+} peg_site;
+
 typedef enum {
   PEG_OUTPUT_NONE,
   PEG_OUTPUT_TREE,   // the first node is the rule's
@@ -65,6 +76,7 @@ typedef struct {
   size_t start; // at most the subject's length
   bool whole;   // the match must end where the subject does
   bool strict;  // a search stops at a match that would hold ill-formed text, with PEG_BAD_ENCODING
+  const peg_site *origin; // of a subject that is part of a stream, or NULL
 } peg_request;
 
 // The nodes belong to the matcher, and last until its next use.
@@ -186,6 +198,17 @@ typedef struct {
   uint32_t offset, line, column;
 } peg_location;
 
+// The same place in the stream, for a text that starts at `origin`. NULL is the stream's start.
+static inline peg_site peg_site_after(const peg_site *origin, peg_location at) {
+  if (!origin) return (peg_site){at.offset, at.line, at.column};
+  return (peg_site){origin->offset + at.offset, origin->line + at.line - 1,
+                    at.line == 1 ? origin->column + at.column - 1 : at.column};
+}
+
+static inline uint64_t peg_offset_after(const peg_site *origin, uint32_t offset) {
+  return origin ? origin->offset + offset : offset;
+}
+
 // Takes time in proportion to `offset`, which is at most the text's length.
 peg_location peg_locate(peg_string text, peg_encoding encoding, uint32_t offset);
 
@@ -229,6 +252,17 @@ typedef struct {
 // Drops a byte order mark, and converts UTF-16 and UTF-32 that have one. Converted text goes to
 // `out` unless that is NULL, so a first call can measure it.
 void peg_decode(peg_string bytes, char *out, peg_decoding *decoding);
+
+// What is known of a file's encoding. The values after these two stand for UTF-16 and UTF-32.
+typedef uint32_t peg_text_form;
+enum { PEG_FORM_UNKNOWN, PEG_FORM_UTF8 };
+
+// As peg_decode, for the next piece of a file, and with the check of UTF-8 left to matching. It
+// returns the number of bytes that it has used. The others are an unfinished character or mark,
+// with which the next piece must start.
+size_t peg_decode_piece(peg_string bytes, bool is_last, peg_text_form *form, char *out,
+                        peg_decoding *decoding);
+
 // Says why the byte at `offset` is not UTF-8, with the likely cause.
 void peg_describe_ill_formed(peg_string text, size_t offset, char *out, size_t size);
 

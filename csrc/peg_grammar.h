@@ -47,6 +47,7 @@ typedef enum {
   PEG_OVER_SIZE,     // one of the PEG_MAX limits on a subject
   PEG_OUT_OF_MEMORY, // the allocator refused
   PEG_INTERRUPTED,   // a callback asked to stop
+  PEG_UNDECIDED,     // an open-ended grammar needs more text
 } peg_status;
 
 typedef struct {
@@ -292,6 +293,7 @@ typedef struct peg_model {
   peg_encoding encoding;
   bool context_free; // choices and repetitions give back what they took, as in ABNF
   bool fold_names;   // rule names ignore ASCII case
+  bool open_ended;   // an attempt that would look at the end of the subject gives up
   bool has_commits;
   bool has_functions;  // guards or externals
   uint32_t lookbehind; // no match looks at more characters than this before its start

@@ -20,6 +20,7 @@ local FLOORS = {
   { "binding/array" },
   { "binding/match" },
   { "binding/eval", "binding/tools" },
+  { "binding/stream" },
   { "binding" },
 }
 

@@ -23,11 +23,6 @@ local function settled_code()
   return (code_in_memory())
 end
 
-local function is_linux()
-  local maps <close> = io.open "/proc/self/maps"
-  return maps ~= nil
-end
-
 describe("native code", function()
   if not support.has_native then
     it("is refused by name where there is none", function()
@@ -89,7 +84,7 @@ describe("native code", function()
     assert.is_false(g:accepts "k1abk2c;")
   end)
 
-  if not is_linux() then return end
+  if not support.is_linux then return end
 
   it("is never writable, and goes with its grammar", function()
     local before = settled_code()

@@ -265,6 +265,7 @@ void peg_grammar_forget_arrays(peg_grammar *grammar) {
 void peg_grammar_free(peg_grammar *grammar) {
   if (!grammar || grammar->importers-- > 0) return;
   for (size_t i = 0; i < grammar->held.count; i++) peg_grammar_free(grammar->held.items[i].grammar);
+  peg_grammar_free(grammar->open_ended);
   peg_cache_free(&grammar->cache);
   peg_cfg_free(&grammar->cfg);
   peg_grammar_forget_arrays(grammar);
@@ -285,7 +286,7 @@ const peg_options *peg_grammar_options(const peg_grammar *grammar) {
 size_t peg_grammar_size(const peg_grammar *grammar) {
   if (!grammar) return 0;
   size_t size = sizeof *grammar + grammar->arena.size + peg_cache_size(&grammar->cache) +
-                peg_cfg_size(&grammar->cfg);
+                peg_cfg_size(&grammar->cfg) + peg_grammar_size(grammar->open_ended);
   const peg_arrays *arrays = grammar->arrays;
   if (!arrays) return size;
   return size + arrays->arena.size + peg_grammar_size(arrays->alphabet.encoded) +

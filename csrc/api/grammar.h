@@ -19,7 +19,8 @@ struct peg_grammar {
   peg_map rule_names;
   peg_cache cache;
   peg_cfg cfg;
-  peg_arrays *arrays; // what matching arrays needs, or NULL
+  peg_arrays *arrays;      // what matching arrays needs, or NULL
+  peg_grammar *open_ended; // its twin, or NULL
 };
 
 // A grammar with nothing in it, or NULL if there is not enough memory.

@@ -1,4 +1,4 @@
-// Views of a grammar: the same rules, of which fewer make nodes.
+// Views of a grammar: the same rules, of which fewer make nodes, or for text that may go on.
 #include "api/grammar.h"
 
 typedef struct {
@@ -69,12 +69,24 @@ static void choose_nodes(void *data) {
   v->view->model.rules = rules;
 }
 
-peg_grammar *peg_grammar_view(const peg_grammar *base, const peg_interest *by_symbol) {
+static peg_grammar *borrow(const peg_grammar *base) {
   peg_grammar *view = peg_grammar_allocate(&base->allocator);
   if (!view) return NULL;
   view->options = base->options;
   view->model = base->model;
   view->rule_names = base->rule_names;
+  return view;
+}
+
+peg_grammar *peg_grammar_open_ended(peg_grammar *grammar) {
+  if (!grammar->open_ended) grammar->open_ended = borrow(grammar);
+  if (grammar->open_ended) grammar->open_ended->model.open_ended = true;
+  return grammar->open_ended;
+}
+
+peg_grammar *peg_grammar_view(const peg_grammar *base, const peg_interest *by_symbol) {
+  peg_grammar *view = borrow(base);
+  if (!view) return NULL;
   peg_error error;
   if (peg_try(&view->trap, &error, choose_nodes, &(viewer){&base->model, by_symbol, .view = view}))
     return view;

@@ -7,6 +7,7 @@
 #include "binding/match/attempt.h"
 #include "binding/match/match.h"
 #include "binding/match/search.h"
+#include "binding/stream/stream.h"
 #include "binding/tools/tools.h"
 
 #if defined(_WIN32)
@@ -61,6 +62,8 @@ int luaopen_peg_core(lua_State *L) {
   peg_lua_open_actions(L);
   peg_lua_open_eval(L);
   peg_lua_open_decoders(L);
+  peg_lua_open_records(L);
+  peg_lua_open_pieces(L);
   peg_lua_open_values(L);
   peg_lua_open_apply(L);
   peg_lua_open_model(L);

@@ -100,6 +100,9 @@ void peg_end_attempt(peg_emitter *e, const peg_attempt *attempt);
 void peg_begin_routine(peg_emitter *e);
 void peg_end_routine(peg_emitter *e);
 
+// Makes the finished routines give up where they would look at the end of the subject.
+void peg_watch_for_end(peg_emitter *e);
+
 // Tidies the code and packs it, with the pool, into a program that starts as `header` does. Its
 // `misses`, and then its `run`, are given as offsets in the pool, or PEG_NONE.
 peg_program *peg_link(peg_emitter *e, peg_program header,

@@ -106,7 +106,7 @@ static peg_instruction text_of(const peg_ir *const *members, uint32_t count) {
 static void generate_sequence(generator *g, const peg_ir *ir, peg_exit fail) {
   for (uint32_t i = 0; i < ir->count;) {
     peg_instruction text = text_of(ir->parts + i, ir->count - i);
-    if (text.byte < 2) {
+    if (text.byte < 2 || g->unit->model->open_ended) {
       generate(g, ir->parts[i++], fail);
       continue;
     }
@@ -481,6 +481,7 @@ peg_program *peg_generate(peg_unit *unit) {
   const peg_ir *body = unit->routines.items[0]->body;
   generate_main(&g, body);
   for (uint32_t i = 0; i < g.callees.count; i++) generate_callee(&g, g.callees.items[i]);
+  if (unit->model->open_ended) peg_watch_for_end(&g.e);
   peg_program header = {.routine_count = g.callees.count,
                         .memoised = unit->variant.memoised,
                         .unfinished = unit->unfinished || unit->variant.memoised,

@@ -59,6 +59,8 @@
   X(PUSH_LITERAL, push_literal)   /* pushes the literal of `expr` */                               \
   X(PEEK, peek)                   /* consumes the text of the top entry */                         \
   X(PEEK_SLICE, peek_slice)       /* consumes what `expr`, a slice or the whole stack, does */     \
+  X(PEEK_AHEAD, peek_ahead)       /* gives up if the subject ends within what `expr` would peek */ \
+  X(GIVE_UP, give_up)             /* ends the attempt as undecided */                              \
   X(SEEK, seek)                   /* passes over characters at which PEEK would fail */            \
   X(DROP, drop)                   /* pops one entry, or all of them if `number` is not zero */     \
   X(NAME, name)                   /* gives the top entry the name that `expr` has for it */        \

@@ -96,6 +96,7 @@ static peg_status inquire(peg_cache *cache, peg_matcher *matcher, const peg_requ
                          (uint32_t)request->start))
     return matcher->status;
   q->ceiling = ceiling;
+  q->origin = request->origin;
   if (limit > 0) let_leap(l, limit);
   peg_status status = peg_engine_listen(cache, matcher, request, &q->listener);
   if (status != PEG_OK || !request->whole || matcher->position == matcher->length) return status;

@@ -122,8 +122,9 @@ static void hint_opener(hinter *h) {
   peg_location at =
       peg_locate(h->subject, h->q->model->encoding, (uint32_t)(opener.bytes - h->subject.bytes));
   char place[64];
-  (void)snprintf(place, sizeof place, " at %u:%u is never closed", (unsigned)at.line,
-                 (unsigned)at.column);
+  peg_site site = peg_site_after(h->q->origin, at);
+  (void)snprintf(place, sizeof place, " at %llu:%llu is never closed",
+                 (unsigned long long)site.line, (unsigned long long)site.column);
   say(h, PEG_STRING("the "));
   say_quoted(h, opener);
   say(h, peg_string_of(place));

@@ -49,6 +49,7 @@ typedef struct {
   uint32_t commit_position;
   uint32_t opener_start; // of the last one
   peg_unclosed unclosed;
+  const peg_site *origin; // as in the request; NULL until the caller sets it
 } peg_inquiry;
 
 // Begins on a matcher that has begun the request. `rule` holds what no inner rule does, and

@@ -150,18 +150,52 @@ static const entry *entry_above(const peg_matcher *matcher, uint32_t top, slice 
 }
 
 // The walk is always from the top down. For a slice, whose text runs the other way, it goes
-// backwards through the subject.
+// backwards through the subject. What lies beyond the subject's end is not compared.
 static bool text_is_here(const peg_matcher *matcher, slice s, uint64_t length, bool upward) {
   const uint8_t *here = matcher->subject + matcher->position;
-  uint64_t done = 0;
+  uint64_t done = 0, left = matcher->length - matcher->position;
   for (const entry *e = entry_above(matcher, matcher->stack_top, s); e;
        e = entry_above(matcher, e->below, s)) {
     if (e->depth > s.to || e->length == 0) continue;
-    const uint8_t *at = here + (upward ? length - done - e->length : done);
-    if (memcmp(at, e->text, e->length) != 0) return false;
+    uint64_t at = upward ? length - done - e->length : done;
+    size_t compared = at + e->length <= left ? e->length : (size_t)(left - at);
+    if (at < left && memcmp(here + at, e->text, compared) != 0) return false;
     done += e->length;
   }
   return true;
+}
+
+static uint64_t length_of(const peg_matcher *matcher, slice s) {
+  uint64_t length = 0;
+  for (const entry *e = entry_above(matcher, matcher->stack_top, s); e;
+       e = entry_above(matcher, e->below, s))
+    length += e->depth <= s.to ? e->length : 0;
+  return length;
+}
+
+// The entries whose text `expr` asks for, if the stack has them.
+static bool find_entries(const peg_matcher *matcher, const peg_expr *expr, slice *s) {
+  int64_t depth = peg_stack_depth(matcher, matcher->stack_top);
+  if (expr->kind == PEG_EXPR_PEEK && expr->entry.bytes)
+    depth = peg_stack_depth(matcher, find_named(matcher, expr));
+  *s = (slice){depth - 1, depth};
+  bool takes_top = expr->kind == PEG_EXPR_PEEK || expr->kind == PEG_EXPR_POP;
+  return takes_top ? depth > 0 : find_slice(expr, depth, s);
+}
+
+PEG_STEP(give_up) {
+  matcher->status = PEG_UNDECIDED;
+  return PEG_STOPPED;
+}
+
+PEG_STEP(peek_ahead) {
+  slice s;
+  if (!find_entries(matcher, step->expr, &s)) return PEG_PASSED;
+  uint64_t length = length_of(matcher, s), left = matcher->length - matcher->position;
+  if (length <= left) return PEG_PASSED;
+  if (text_is_here(matcher, s, length, step->expr->kind == PEG_EXPR_PEEK_SLICE))
+    return peg_step_give_up(matcher, step, slots);
+  return peg_matcher_charge(matcher, 1);
 }
 
 PEG_STEP(peek_slice) {
@@ -169,10 +203,7 @@ PEG_STEP(peek_slice) {
   peg_stack_touch(matcher, 0);
   slice s;
   if (!find_slice(step->expr, depth, &s)) return PEG_FAILED;
-  uint64_t length = 0;
-  for (const entry *e = entry_above(matcher, matcher->stack_top, s); e;
-       e = entry_above(matcher, e->below, s))
-    length += e->depth <= s.to ? e->length : 0;
+  uint64_t length = length_of(matcher, s);
   bool fits = length <= matcher->length - matcher->position;
   bool here = fits && text_is_here(matcher, s, length, step->expr->kind == PEG_EXPR_PEEK_SLICE);
   int64_t work = 1 + depth - s.from + (fits ? (int64_t)length / 16 : 0);
@@ -185,12 +216,8 @@ PEG_STEP(peek_slice) {
 
 uint32_t peg_stack_text(const peg_matcher *matcher, const peg_expr *expr, char *out,
                         uint32_t size) {
-  int64_t depth = peg_stack_depth(matcher, matcher->stack_top);
-  if (expr->kind == PEG_EXPR_PEEK && expr->entry.bytes)
-    depth = peg_stack_depth(matcher, find_named(matcher, expr));
-  slice s = {depth - 1, depth};
-  bool takes_top = expr->kind == PEG_EXPR_PEEK || expr->kind == PEG_EXPR_POP;
-  if (takes_top ? depth == 0 : !find_slice(expr, depth, &s)) return PEG_NONE;
+  slice s;
+  if (!find_entries(matcher, expr, &s)) return PEG_NONE;
   uint32_t length = 0;
   for (const entry *e = entry_above(matcher, matcher->stack_top, s); e;
        e = entry_above(matcher, e->below, s)) {

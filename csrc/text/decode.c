@@ -21,6 +21,7 @@ static const wide_encoding wide_encodings[] = {
 
 enum {
   WIDE_COUNT = sizeof wide_encodings / sizeof wide_encodings[0],
+  FIRST_WIDE_FORM = PEG_FORM_UTF8 + 1,
   SAMPLE_BYTES = 1024, // looked at to guess what a text is
   FEWEST_UNITS = 4,    // from which a guess is made
 };
@@ -128,38 +129,79 @@ static void describe_wide_fault(const wide_encoding *wide, peg_char c, peg_decod
            cause);
 }
 
-static void convert(const wide_encoding *wide, peg_string text, char *out, peg_decoding *decoding) {
+// Returns the bytes that it leaves.
+static size_t convert(const wide_encoding *wide, peg_string text, bool is_last, char *out,
+                      peg_decoding *decoding) {
   while (text.length > 0) {
     peg_char c = read_wide(wide, text);
+    if (c.length == 0 && !is_last) break;
     if (c.length == 0 || !peg_is_scalar(c.code)) {
       describe_wide_fault(wide, c, decoding);
-      return;
+      break;
     }
     if (out) peg_utf8_encode(c.code, out + decoding->length);
     decoding->length += peg_utf8_length(c.code);
     text = after(text, c.length);
   }
+  return text.length;
 }
 
-// Wide text without a mark is often well-formed UTF-8 too, full of zeros, so it is refused first.
-static void check(peg_string text, peg_decoding *decoding) {
-  const wide_encoding *wide = unmarked_encoding(text);
-  decoding->verbatim = text.bytes;
+// Finds the form of a file from its first bytes, and passes over its mark. Wide text without a mark
+// is often well-formed UTF-8 too, full of zeros, so it is refused here.
+static peg_text_form recognise(peg_string *text, peg_decoding *decoding) {
+  const wide_encoding *wide = marked_encoding(*text);
   if (wide) {
+    *text = after(*text, wide->mark.length);
+    return FIRST_WIDE_FORM + (peg_text_form)(wide - wide_encodings);
+  }
+  if (starts_with(*text, utf8_mark)) *text = after(*text, utf8_mark.length);
+  wide = unmarked_encoding(*text);
+  if (wide)
     snprintf(decoding->fault, sizeof decoding->fault,
              "the text is not UTF-8; it looks like %s without a byte order mark (BOM)", wide->name);
-    return;
+  return PEG_FORM_UTF8;
+}
+
+static bool may_become_mark(peg_string text) {
+  for (size_t i = 0; i < WIDE_COUNT; i++)
+    if (text.length < wide_encodings[i].mark.length && starts_with(wide_encodings[i].mark, text))
+      return true;
+  return text.length < utf8_mark.length && starts_with(utf8_mark, text);
+}
+
+// The bytes at the end that start a character of UTF-8 and do not finish it.
+static size_t unfinished_bytes(peg_string text) {
+  for (size_t count = 1; count < 4 && count <= text.length; count++) {
+    uint8_t byte = (uint8_t)text.bytes[text.length - count];
+    if (peg_utf8_continues(byte)) continue;
+    bool leads = byte >= 0xC2 && byte <= 0xF4;
+    return leads && count < 2U + (byte >= 0xE0) + (byte >= 0xF0) ? count : 0;
   }
-  decoding->length = peg_utf8_check(text.bytes, text.length);
-  if (decoding->length < text.length)
-    peg_describe_ill_formed(text, decoding->length, decoding->fault, sizeof decoding->fault);
+  return 0;
+}
+
+size_t peg_decode_piece(peg_string bytes, bool is_last, peg_text_form *form, char *out,
+                        peg_decoding *decoding) {
+  peg_string text = bytes;
+  decoding->length = 0;
+  decoding->verbatim = NULL;
+  decoding->fault[0] = '\0';
+  if (*form == PEG_FORM_UNKNOWN && !is_last && may_become_mark(text)) return 0;
+  if (*form == PEG_FORM_UNKNOWN) *form = recognise(&text, decoding);
+  if (*form != PEG_FORM_UTF8)
+    return bytes.length -
+           convert(&wide_encodings[*form - FIRST_WIDE_FORM], text, is_last, out, decoding);
+  size_t left = decoding->fault[0] ? text.length : is_last ? 0 : unfinished_bytes(text);
+  decoding->verbatim = text.bytes;
+  decoding->length = text.length - left;
+  return bytes.length - left;
 }
 
 void peg_decode(peg_string bytes, char *out, peg_decoding *decoding) {
-  *decoding = (peg_decoding){0};
-  const wide_encoding *wide = marked_encoding(bytes);
-  if (wide)
-    convert(wide, after(bytes, wide->mark.length), out, decoding);
-  else
-    check(after(bytes, starts_with(bytes, utf8_mark) ? utf8_mark.length : 0), decoding);
+  peg_decode_piece(bytes, true, &(peg_text_form){PEG_FORM_UNKNOWN}, out, decoding);
+  if (!decoding->verbatim) return;
+  peg_string text = {decoding->verbatim, decoding->length};
+  decoding->length = peg_utf8_check(text.bytes, text.length);
+  if (decoding->length < text.length)
+    peg_describe_ill_formed(text, decoding->length, decoding->fault, sizeof decoding->fault);
 }

@@ -1,6 +1,7 @@
 -- Parsing expression grammars: the public face of the C module peg.core.
 local core = require "peg.core"
 require "peg.match"
+require "peg.source"
 
 ---@class peg.Options
 ---@field notation? "pest"|"ford"|"pegged"|"crlf"|"abnf"
@@ -31,6 +32,8 @@ require "peg.match"
 ---@field incomplete boolean?
 
 ---@alias peg.Subject string|any[]
+---@alias peg.Actions table<string, peg.Action|function>
+---@alias peg.Stream string|file*|fun(): string?, string?
 ---@alias peg.Replacement string|fun(m: peg.Match): (string|number|false|nil)
 
 ---@class peg.Decoder
@@ -40,6 +43,7 @@ require "peg.match"
 ---@field find fun(self, s: peg.Subject, init?: integer): integer?, integer?, ...
 ---@field gmatch fun(self, s: peg.Subject, init?: integer): fun(): ...
 ---@field gsub fun(self, s: string, repl: string|table|function, n?: integer): string, integer
+---@field records fun(self, source: peg.Stream): fun(): ...
 
 ---@class peg.Grammar
 ---@field rules string[]
@@ -54,7 +58,8 @@ require "peg.match"
 ---@field find fun(self, s: peg.Subject, rule?: string, init?: integer): peg.Match?, peg.Error?
 ---@field gmatch fun(self, s: peg.Subject, rule?: string, init?: integer): fun(): peg.Match?
 ---@field gsub fun(self, s: string, r: peg.Replacement, rule?: string, n?: integer): string, integer
----@field decoder fun(self, actions?: table<string, peg.Action|function>, rule?: string): peg.Decoder
+---@field records fun(self, source: peg.Stream, rule?: string): fun(): peg.Match?
+---@field decoder fun(self, actions?: peg.Actions, rule?: string): peg.Decoder
 ---@field extend fun(self, source: string|table, options?: peg.Options): peg.Grammar
 ---@field warnings peg.Warning[]
 ---@field format fun(self, notation?: string): string

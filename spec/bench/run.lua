@@ -9,6 +9,7 @@ local SECTIONS = {
   "values",
   "search",
   "guards",
+  "streams",
   "pest",
   "crlf",
   "abnf",

@@ -8,6 +8,12 @@ support.has_native = pcall(peg.compile, "'x'", { engine = "native" })
 
 support.engines = support.has_native and { "vm", "native" } or { "vm" }
 
+do
+  local maps <close> = io.open "/proc/self/maps"
+  support.is_windows = package.config:sub(1, 1) == "\\"
+  support.is_linux = maps ~= nil and not support.is_windows
+end
+
 -- A match as `rule#tag(from,to child child)`, with 0-based offsets that exclude the end.
 function support.tree(match)
   local tag = match.tag and "#" .. match.tag or ""

@@ -62,7 +62,7 @@ function starve.tasks.compose(compile)
   local g = peg.compile("all <- Two(base::list) 'end' BEHIND('d' / 'ab') rest  Two(x) <- x x", {
     import = { base = base },
     word = "[a-z]",
-    guards = { Two = function(text) return base:accepts(text:sub(1, 3)) and #text == 6, "long" end },
+    guards = { Two = function(s) return base:accepts(s:sub(1, 3)) and #s == 6, "long" end },
     externals = { rest = function(subject) return #subject + 1 end },
   })
   return must(g:parse "(1)(2)end.").text .. tostring(must(g:parse "(1)(22)end."))
@@ -102,6 +102,14 @@ function starve.tasks.search(compile)
     found[#found + 1] = m.text
   end
   return table.concat(found, " ") .. g:gsub("a (1) b (2 (3))", function(m) return m.start end)
+end
+
+function starve.tasks.stream(compile)
+  local g, pieces = compile(), { "(1)(2", " 3)\195", "\169" }
+  if g.notation == "abnf" then return g:parse("(1)").text end
+  local records = g:records(function() return table.remove(pieces, 1) end)
+  local first, second = records(), records()
+  return first.text .. second.column .. tostring(must(nil, select(2, pcall(records))))
 end
 
 function starve.tasks.apply(compile)

@@ -5,18 +5,20 @@
 
 #include "binding/base/error.h"
 #include "binding/base/file.h"
+#include "binding/base/state.h"
+#include "binding/base/system.h"
 
 enum { CHUNK = 64 << 10 };
 
 static const char file_type[] = "peg.file";
 
-static void close_file(FILE **file) {
+void peg_lua_close_handle(FILE **file) {
   if (*file) (void)fclose(*file);
   *file = NULL;
 }
 
 static int finalize_file(lua_State *L) {
-  close_file(lua_touserdata(L, 1));
+  peg_lua_close_handle(lua_touserdata(L, 1));
   return 0;
 }
 
@@ -27,6 +29,25 @@ static FILE **push_handle(lua_State *L) {
   peg_lua_push_finalizer(L, file_type, finalize_file);
   lua_setmetatable(L, -2);
   return file;
+}
+
+FILE **peg_lua_check_handle(lua_State *L, int arg) {
+  bool is_handle = lua_getmetatable(L, arg);
+  lua_rawgetp(L, LUA_REGISTRYINDEX, file_type);
+  if (!is_handle || !lua_rawequal(L, -1, -2)) peg_lua_type_error(L, arg, file_type);
+  lua_pop(L, 2);
+  return lua_touserdata(L, arg);
+}
+
+// Opening a pipe waits for its writer, and so a signal may interrupt it. Returns 0 or the number of
+// an error.
+static int open_into(lua_State *L, FILE **file, const char *path) {
+  for (;;) {
+    *file = peg_file_open(path);
+    if (*file) return 0;
+    if (errno != EINTR) return errno ? errno : EIO;
+    peg_lua_heed_signals(L);
+  }
 }
 
 // Finds out without reading it, where the file can seek.
@@ -46,10 +67,13 @@ static int read_all(lua_State *L, FILE *file, size_t max_size) {
     char *chunk = luaL_prepbuffsize(&bytes, CHUNK);
     luaL_addsize(&bytes, fread(chunk, 1, CHUNK, file));
     size_t length = luaL_bufflen(&bytes);
-    if (ferror(file))
+    if (ferror(file) && errno == EINTR)
+      clearerr(file);
+    else if (ferror(file))
       fault = errno ? errno : EIO;
     else if (length > max_size || (length == CHUNK && is_longer(file, max_size)))
       fault = EFBIG;
+    peg_lua_heed_signals(L);
   }
   if (fault) luaL_buffsub(&bytes, luaL_bufflen(&bytes));
   luaL_pushresult(&bytes);
@@ -58,10 +82,10 @@ static int read_all(lua_State *L, FILE *file, size_t max_size) {
 
 static int push_bytes(lua_State *L, const char *path, size_t max_size) {
   FILE **file = push_handle(L);
-  *file = fopen(path, "rb");
-  if (!*file) return errno ? errno : EIO;
-  int fault = read_all(L, *file, max_size);
-  close_file(file);
+  int fault = open_into(L, file, path);
+  if (fault) return fault;
+  fault = read_all(L, *file, max_size);
+  peg_lua_close_handle(file);
   lua_remove(L, -2);
   return fault;
 }
@@ -72,6 +96,15 @@ static void push_read_error(lua_State *L, int fault, size_t max_size) {
   else
     lua_pushfstring(L, "cannot read the file: %s", strerror(fault));
   peg_lua_push_error(L, fault == EFBIG ? "limit" : "file");
+}
+
+FILE **peg_lua_open_file(lua_State *L, int arg) {
+  FILE **file = push_handle(L);
+  int fault = open_into(L, file, peg_lua_check_string(L, arg).bytes);
+  if (fault == 0) return file;
+  push_read_error(L, fault, 0);
+  peg_lua_finish_error(L, arg);
+  return NULL;
 }
 
 static void push_converted(lua_State *L, peg_string bytes, peg_decoding *decoding) {

@@ -155,6 +155,10 @@ bool peg_lua_interrupted(void *state) {
   return !peg_lua_call_host(L, state, 0, 0);
 }
 
+void peg_lua_heed_signals(lua_State *L) {
+  if (peg_lua_interrupted(peg_lua_get_state(L))) peg_lua_raise_interrupt(L);
+}
+
 // ---- The state ---------------------------------------------------------------------------------
 
 peg_lua_state *peg_lua_get_state(lua_State *L) {

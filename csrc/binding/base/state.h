@@ -66,6 +66,8 @@ void peg_lua_keep_interrupt(lua_State *L);
 noreturn void peg_lua_raise_interrupt(lua_State *L);
 // Runs the hook that a signal has set, if there is one, and returns whether it raised.
 bool peg_lua_interrupted(void *state);
+// The same outside an attempt, where it raises what the hook does.
+void peg_lua_heed_signals(lua_State *L);
 
 void peg_lua_open_state(lua_State *L);
 

@@ -3,28 +3,6 @@
 
 enum { DECODER = 1, SUBJECT, INIT };
 
-// Pushes the values of the result, whose nodes are held, and returns their number.
-static inline int evaluate(lua_State *L, peg_lua_decoding *d, const peg_lua_attempt *attempt) {
-  const peg_node *root = d->result.nodes;
-  if (peg_lua_needs_match(d))
-    root = peg_lua_push_decoded_match(L, d, attempt);
-  else if (d->decoder->output == PEG_OUTPUT_NONE)
-    return 0;
-  lua_pushnil(L);
-  peg_evaluation_open(&d->evaluation, lua_gettop(L));
-  return peg_evaluate(L, &d->evaluation, root);
-}
-
-static inline int or_text(lua_State *L, const peg_lua_decoding *d, int count) {
-  const peg_evaluation *e = &d->evaluation;
-  if (count > 0) return count;
-  if (e->text)
-    lua_pushlstring(L, e->text + d->result.start, d->result.end - d->result.start);
-  else
-    peg_lua_push_text(L, e->match, ((const peg_lua_match *)lua_touserdata(L, e->match))->node);
-  return 1;
-}
-
 static void check_subject(lua_State *L, peg_lua_attempt *attempt, int init, bool prefix) {
 
   peg_lua_check_subject(L, attempt, init, prefix);
@@ -45,12 +23,6 @@ static inline peg_lua_decoder *check_call(lua_State *L, peg_lua_attempt *attempt
 
 // ---- One attempt -------------------------------------------------------------------------------
 
-static inline int finish_attempt(lua_State *L, peg_evaluation *e, int count) {
-  peg_lua_decoding *d = (peg_lua_decoding *)e;
-  peg_lua_end_hold(L, e->grammar->state, &d->hold);
-  return or_text(L, d, count);
-}
-
 // Pushes the values and returns their number, or gives 0 and the status.
 static inline int decode(lua_State *L, peg_lua_decoder *decoder, const peg_lua_attempt *attempt,
                          peg_status *status) {
@@ -59,8 +31,8 @@ static inline int decode(lua_State *L, peg_lua_decoder *decoder, const peg_lua_a
   if (*status != PEG_OK) return 0;
   peg_lua_hold_result(L, attempt, &d->result, &d->hold);
   peg_lua_open_decoding(d, decoder, attempt, DECODER, SUBJECT);
-  d->evaluation.finish = finish_attempt;
-  return finish_attempt(L, &d->evaluation, evaluate(L, d, attempt));
+  d->evaluation.finish = peg_lua_finish_decoding;
+  return peg_lua_finish_decoding(L, &d->evaluation, peg_lua_decode(L, d, attempt));
 }
 
 static int decode_whole(lua_State *L, peg_lua_decoder *decoder, peg_lua_attempt *attempt) {
@@ -127,7 +99,7 @@ static inline int take_step(lua_State *L, step *s, peg_lua_decoder *decoder, int
   if (!peg_lua_decode_next(L, s->search, &d->result, index, subject)) return -1;
   peg_lua_hold_found(L, s->search, &d->result, &d->hold);
   peg_lua_open_decoding(d, decoder, &s->search->attempt, index, subject);
-  return evaluate(L, d, &s->search->attempt);
+  return peg_lua_decode(L, d, &s->search->attempt);
 }
 
 static int finish_find(lua_State *L, peg_evaluation *e, int count) {
@@ -172,7 +144,7 @@ typedef struct {
 static inline int finish_step(lua_State *L, peg_evaluation *e, int count) {
   step *s = (step *)e;
   peg_lua_end_found(L, s->search, &s->decoding.result, &s->decoding.hold);
-  return or_text(L, &s->decoding, count);
+  return peg_lua_or_text(L, &s->decoding, count);
 }
 
 static int next_values(lua_State *L) {

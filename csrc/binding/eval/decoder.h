@@ -58,6 +58,7 @@ static inline void peg_lua_open_decoding(peg_lua_decoding *d, peg_lua_decoder *d
   e->subject = subject;
   e->grammar = decoder->grammar;
   e->text = attempt->unit ? NULL : attempt->request.subject.bytes;
+  e->origin = attempt->request.origin;
   e->match = 0;
 }
 
@@ -68,6 +69,37 @@ static inline bool peg_lua_needs_match(const peg_lua_decoding *d) {
 // Pushes the match of the result, and returns its root.
 const peg_node *peg_lua_push_decoded_match(lua_State *L, peg_lua_decoding *d,
                                            const peg_lua_attempt *attempt);
+
+// Pushes the values of the result, whose nodes are held, and returns their number.
+static inline int peg_lua_decode(lua_State *L, peg_lua_decoding *d,
+                                 const peg_lua_attempt *attempt) {
+  const peg_node *root = d->result.nodes;
+  if (peg_lua_needs_match(d))
+    root = peg_lua_push_decoded_match(L, d, attempt);
+  else if (d->decoder->output == PEG_OUTPUT_NONE)
+    return 0;
+  lua_pushnil(L);
+  peg_evaluation_open(&d->evaluation, lua_gettop(L));
+  return peg_evaluate(L, &d->evaluation, root);
+}
+
+static inline int peg_lua_or_text(lua_State *L, const peg_lua_decoding *d, int count) {
+  const peg_evaluation *e = &d->evaluation;
+  if (count > 0) return count;
+  if (e->text)
+    lua_pushlstring(L, e->text + d->result.start, d->result.end - d->result.start);
+  else
+    peg_lua_push_text(L, e->match, ((const peg_lua_match *)lua_touserdata(L, e->match))->node);
+  return 1;
+}
+
+// The `finish` of an evaluation whose nodes peg_lua_hold_result has held.
+static inline int peg_lua_finish_decoding(lua_State *L, peg_evaluation *e, int count) {
+  peg_lua_decoding *d = (peg_lua_decoding *)e;
+  peg_lua_end_hold(L, e->grammar->state, &d->hold);
+  return peg_lua_or_text(L, d, count);
+}
+
 // Pushes the error of an attempt of the decoder at `index` on the subject at `subject`. It may
 // overwrite the first two places of the stack.
 void peg_lua_push_decoding_failure(lua_State *L, peg_lua_attempt attempt, peg_status status,

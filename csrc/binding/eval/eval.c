@@ -189,6 +189,7 @@ static int eval(lua_State *L) {
   e->match = MATCH;
   e->grammar = match->tree->grammar;
   e->text = match->tree->text;
+  e->origin = match->tree->origin;
   e->finish = NULL;
   lua_pushnil(L);
   peg_evaluation_open(e, lua_gettop(L));

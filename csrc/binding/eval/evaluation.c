@@ -19,16 +19,17 @@ void peg_scratch_grow(lua_State *L, peg_evaluation *e, peg_scratch *scratch, siz
   anchor(L, e, scratch);
 }
 
-peg_location peg_evaluation_locate(lua_State *L, peg_evaluation *e, const peg_node *node) {
+peg_site peg_evaluation_locate(lua_State *L, peg_evaluation *e, const peg_node *node) {
   if (e->match) return peg_lua_locate(L, e->match, node);
   peg_encoding encoding = peg_lua_model(L, e->grammar)->encoding;
   if (node->start <= PEG_LUA_NEARBY_BYTES)
-    return peg_locate(peg_lua_to_string(L, e->subject), encoding, node->start);
+    return peg_site_after(e->origin,
+                          peg_locate(peg_lua_to_string(L, e->subject), encoding, node->start));
   if (!e->lines) {
     e->lines = peg_lua_push_lines(L, e->subject, encoding);
     anchor(L, e, &e->lines);
   }
-  return peg_lines_locate(e->lines, node->start);
+  return peg_site_after(e->origin, peg_lines_locate(e->lines, node->start));
 }
 
 noreturn void peg_evaluation_refuse(lua_State *L, peg_evaluation *e, const peg_node *node,
@@ -38,7 +39,7 @@ noreturn void peg_evaluation_refuse(lua_State *L, peg_evaluation *e, const peg_n
   lua_pushliteral(L, "rule '");
   peg_lua_push_rule(L, e->grammar, node);
   if (e->text) {
-    peg_location at = peg_evaluation_locate(L, e, node);
+    peg_site at = peg_evaluation_locate(L, e, node);
     lua_pushfstring(L, "' at %I:%I: %s", (lua_Integer)at.line, (lua_Integer)at.column, complaint);
   } else {
     lua_pushfstring(L, "' at element %I: %s", (lua_Integer)node->start + 1, complaint);

@@ -54,7 +54,8 @@ typedef struct peg_evaluation {
   int subject;   // the index of the subject, or 0 if `match` has it
   int match;     // the index of a match of the tree, which functions and arrays need; or 0
   const peg_lua_grammar *grammar;
-  const char *text; // NULL for an array
+  const char *text;       // NULL for an array
+  const peg_site *origin; // of the text in its stream, or NULL
   // Does the rest of the caller's work, with the values on top of the stack, after a yield.
   int (*finish)(lua_State *L, struct peg_evaluation *e, int count);
 
@@ -108,7 +109,7 @@ static inline void peg_evaluation_write(lua_State *L, peg_evaluation *e, const c
 // Raises, with the node's rule and its place.
 noreturn void peg_evaluation_refuse(lua_State *L, peg_evaluation *e, const peg_node *node,
                                     const char *complaint);
-peg_location peg_evaluation_locate(lua_State *L, peg_evaluation *e, const peg_node *node);
+peg_site peg_evaluation_locate(lua_State *L, peg_evaluation *e, const peg_node *node);
 
 static inline void peg_evaluation_push_text(lua_State *L, const peg_evaluation *e,
                                             const peg_node *node) {

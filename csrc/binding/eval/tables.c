@@ -63,8 +63,8 @@ static void push_coordinate(lua_State *L, peg_evaluation *e, const peg_node *nod
     lua_pushnil(L);
     return;
   }
-  peg_location at = peg_evaluation_locate(L, e, node);
-  lua_pushinteger(L, field == PEG_FIELD_LINE ? at.line : at.column);
+  peg_site at = peg_evaluation_locate(L, e, node);
+  lua_pushinteger(L, (lua_Integer)(field == PEG_FIELD_LINE ? at.line : at.column));
 }
 
 static inline void push_field(lua_State *L, peg_evaluation *e, const peg_node *node,
@@ -72,9 +72,9 @@ static inline void push_field(lua_State *L, peg_evaluation *e, const peg_node *n
   if (field == PEG_FIELD_RULE)
     peg_lua_push_constant(L, e->constants, e->actions->keys[peg_node_symbol(node)].name);
   else if (field == PEG_FIELD_START)
-    lua_pushinteger(L, (lua_Integer)node->start + 1);
+    lua_pushinteger(L, peg_lua_start(e->origin, node));
   else if (field == PEG_FIELD_STOP)
-    lua_pushinteger(L, node->end);
+    lua_pushinteger(L, peg_lua_stop(e->origin, node));
   else if (field == PEG_FIELD_TEXT)
     peg_evaluation_push_text(L, e, node);
   else if (field != PEG_FIELD_TAG)

@@ -37,7 +37,7 @@ enum { HOST = 1, EXTRA, FUNCTION };
 static int ask_guard(lua_State *L) {
   peg_lua_host *host = lua_touserdata(L, HOST);
   lua_pushlstring(L, host->text.bytes + host->start, host->end - host->start);
-  lua_pushinteger(L, (lua_Integer)host->start + 1);
+  lua_pushinteger(L, (lua_Integer)peg_offset_after(host->origin, host->start) + 1);
   lua_call(L, 2, host->messages ? 2 : 1);
   host->answer = lua_toboolean(L, FUNCTION) ? host->end : PEG_NONE;
   if (host->messages && host->answer == PEG_NONE && lua_type(L, -1) == LUA_TSTRING)
@@ -106,9 +106,12 @@ static void leave(const peg_lua_host *host) {
 // The caller's stack has the room that Lua gives every C function, which is enough.
 void peg_lua_open_host(lua_State *L, const peg_lua_attempt *attempt, peg_lua_host *host) {
   push_functions(L, attempt->grammar);
-  *host = (peg_lua_host){L, attempt->grammar, attempt->request.subject,
+  *host = (peg_lua_host){L,
+                         attempt->grammar,
+                         attempt->request.subject,
                          .subject = attempt->subject ? attempt->subject : 2,
-                         .functions = lua_gettop(L)};
+                         .functions = lua_gettop(L),
+                         .origin = attempt->request.origin};
   if (attempt->grammar->state->matcher) {
     peg_lua_lease(L, attempt->grammar->state);
     host->lease = lua_gettop(L);
@@ -145,7 +148,8 @@ void peg_lua_settle_error(lua_State *L, const peg_lua_attempt *attempt) {
                        attempt->request.subject,
                        .subject = SUBJECT,
                        .functions = FUNCTIONS,
-                       .messages = MESSAGES};
+                       .messages = MESSAGES,
+                       .origin = attempt->request.origin};
   lua_pushcfunction(L, explain);
   lua_insert(L, -2);
   lua_pushvalue(L, 2);

@@ -18,6 +18,7 @@ typedef struct peg_lua_host {
   int lease;                  // that of the pool's top matcher, or 0
   uint32_t start, end;        // of the question being asked
   uint32_t answer;
+  const peg_site *origin; // as in the request
 } peg_lua_host;
 
 // The `call` of a peg_function whose context is the state, and whose key is the function's address.

@@ -17,8 +17,8 @@ static void push_node_table(lua_State *L, const peg_lua_tree *tree, const peg_no
   lua_createtable(L, children, 4);
   peg_lua_push_rule(L, tree->grammar, node);
   lua_setfield(L, -2, "rule");
-  peg_lua_set_integer(L, "start", (lua_Integer)node->start + 1);
-  peg_lua_set_integer(L, "stop", node->end);
+  peg_lua_set_integer(L, "start", peg_lua_start(tree->origin, node));
+  peg_lua_set_integer(L, "stop", peg_lua_stop(tree->origin, node));
   if (peg_node_tag(node)) {
     peg_lua_push_tag(L, tree->grammar, node);
     lua_setfield(L, -2, "tag");
@@ -75,8 +75,8 @@ static void add_json_string(luaL_Buffer *json, peg_string text) {
   luaL_addchar(json, '"');
 }
 
-static void add_json_number(luaL_Buffer *json, const char *key, uint32_t number) {
-  char digits[10];
+static void add_json_number(luaL_Buffer *json, const char *key, lua_Integer number) {
+  char digits[20];
   size_t first = sizeof digits;
   do {
     digits[--first] = (char)('0' + number % 10);
@@ -106,8 +106,8 @@ static void open_node(lua_State *L, luaL_Buffer *json, const peg_lua_tree *tree,
                       const peg_node *node) {
   luaL_addstring(json, "{\"rule\":");
   add_json_string(json, peg_lua_model(L, tree->grammar)->rules[peg_node_symbol(node)].name);
-  add_json_number(json, ",\"start\":", node->start + 1);
-  add_json_number(json, ",\"stop\":", node->end);
+  add_json_number(json, ",\"start\":", peg_lua_start(tree->origin, node));
+  add_json_number(json, ",\"stop\":", peg_lua_stop(tree->origin, node));
   if (peg_node_tag(node)) {
     luaL_addstring(json, ",\"tag\":");
     add_json_string(json, peg_lua_model(L, tree->grammar)->tags[peg_node_tag(node) - 1]);

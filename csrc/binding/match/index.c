@@ -128,13 +128,14 @@ static peg_lines *index_lines(lua_State *L, int index, peg_encoding encoding) {
   return lines;
 }
 
-peg_location peg_lua_locate(lua_State *L, int index, const peg_node *node) {
+peg_site peg_lua_locate(lua_State *L, int index, const peg_node *node) {
   const peg_lua_tree *tree = tree_at(L, index);
   peg_encoding encoding = peg_lua_model(L, tree->grammar)->encoding;
   if (node->start > PEG_LUA_NEARBY_BYTES)
-    return peg_lines_locate(index_lines(L, index, encoding), node->start);
+    return peg_site_after(tree->origin,
+                          peg_lines_locate(index_lines(L, index, encoding), node->start));
   peg_lua_push_subject(L, index);
   peg_location location = peg_locate(peg_lua_to_string(L, -1), encoding, node->start);
   lua_pop(L, 1);
-  return location;
+  return peg_site_after(tree->origin, location);
 }

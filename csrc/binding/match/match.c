@@ -14,7 +14,9 @@ static void convert_positions(const peg_lua_attempt *attempt, peg_node *nodes, s
 void peg_lua_push_match(lua_State *L, const peg_lua_attempt *attempt, const peg_result *result,
                         int grammar, int subject) {
   size_t size = result->node_count * sizeof(peg_node);
-  peg_lua_tree *tree = lua_newuserdatauv(L, sizeof *tree + size, 1);
+  const peg_site *origin = attempt->request.origin;
+  peg_lua_tree *tree = lua_newuserdatauv(L, sizeof *tree + size + (origin ? sizeof *origin : 0), 1);
+  tree->origin = origin ? memcpy(tree->nodes + result->node_count, origin, sizeof *origin) : NULL;
   tree->root = (peg_lua_match){peg_lua_match_type, tree, tree->nodes};
   tree->grammar = attempt->grammar;
   tree->text = attempt->unit ? NULL : attempt->request.subject.bytes;
@@ -59,6 +61,10 @@ void peg_lua_push_text(lua_State *L, int index, const peg_node *node) {
 }
 
 static void push_remainder(lua_State *L, const peg_lua_match *match) {
+  if (match->tree->origin) {
+    lua_pushnil(L);
+    return;
+  }
   peg_lua_push_subject(L, 1);
   push_span(L, 1, match->tree, match->node->end, lua_rawlen(L, -1));
 }
@@ -90,8 +96,8 @@ static void push_coordinate(lua_State *L, const peg_lua_match *match, peg_lua_fi
     lua_pushnil(L);
     return;
   }
-  peg_location location = peg_lua_locate(L, 1, match->node);
-  lua_pushinteger(L, which == PEG_FIELD_LINE ? location.line : location.column);
+  peg_site location = peg_lua_locate(L, 1, match->node);
+  lua_pushinteger(L, (lua_Integer)(which == PEG_FIELD_LINE ? location.line : location.column));
 }
 
 static void push_field(lua_State *L, const peg_lua_match *match, peg_lua_field which) {
@@ -99,8 +105,8 @@ static void push_field(lua_State *L, const peg_lua_match *match, peg_lua_field w
   switch (which) {
   case PEG_FIELD_RULE: peg_lua_push_rule(L, match->tree->grammar, node); break;
   case PEG_FIELD_TEXT: push_span(L, 1, match->tree, node->start, node->end); break;
-  case PEG_FIELD_START: lua_pushinteger(L, (lua_Integer)node->start + 1); break;
-  case PEG_FIELD_STOP: lua_pushinteger(L, node->end); break;
+  case PEG_FIELD_START: lua_pushinteger(L, peg_lua_start(match->tree->origin, node)); break;
+  case PEG_FIELD_STOP: lua_pushinteger(L, peg_lua_stop(match->tree->origin, node)); break;
   case PEG_FIELD_REMAINDER: push_remainder(L, match); break;
   case PEG_FIELD_LINE:
   case PEG_FIELD_COLUMN: push_coordinate(L, match, which); break;

@@ -19,6 +19,7 @@ typedef struct peg_lua_tree {
   const peg_lua_grammar *grammar;   // kept alive by the metatable
   const char *text;                 // the subject, or NULL for an array
   struct peg_lua_tree_index *index; // the indexes, or NULL until one is needed
+  const peg_site *origin;           // of a record in its stream, or NULL; it follows the nodes
   peg_node nodes[];
 } peg_lua_tree;
 
@@ -39,6 +40,14 @@ extern const char *const peg_lua_fields[];
 
 static inline const peg_node *peg_lua_after(const peg_node *node) {
   return node + node->size;
+}
+
+static inline lua_Integer peg_lua_start(const peg_site *origin, const peg_node *node) {
+  return (lua_Integer)peg_offset_after(origin, node->start) + 1;
+}
+
+static inline lua_Integer peg_lua_stop(const peg_site *origin, const peg_node *node) {
+  return (lua_Integer)peg_offset_after(origin, node->end);
 }
 
 // In what follows, `index` is the place on the stack of any match of the tree in question.
@@ -63,7 +72,7 @@ uint32_t peg_lua_count_children(lua_State *L, int index, const peg_node *node);
 const peg_node *peg_lua_child(lua_State *L, int index, const peg_node *node, lua_Unsigned number);
 const peg_node *peg_lua_parent(lua_State *L, int index, const peg_node *node);
 // Where a node starts in a subject that is a string.
-peg_location peg_lua_locate(lua_State *L, int index, const peg_node *node);
+peg_site peg_lua_locate(lua_State *L, int index, const peg_node *node);
 
 void peg_lua_open_matches(lua_State *L);
 void peg_lua_open_elaboration(lua_State *L);

@@ -12,6 +12,7 @@ peg: parsing expression grammars, in pest, Ford, Pegged, crlf or ABNF notation
 
 Grammars  peg.compile  peg.load  g:extend  g.rules  g.start  g.notation  g.engine
 Matching  g:parse  g:parse_file  g:match  g:scan  g:accepts  g:apply  g:find  g:gmatch  g:gsub
+Streams   g:records
 Matches   m.text  m[i]  m:first  m:only  m:all  m:each  m:participates  m:elaboration  m:walk
           m:totable  m:tojson
 Values    m:eval  peg.as
@@ -79,6 +80,14 @@ g:gsub(subject, repl [, rule [, n]])   the new string and a count, as string.gsu
 `repl` is a string, taken literally, or a function of the match.
 
   peg.compile "[0-9]+":gsub("a1b22", function(m) return #m.text end)   --> a1b2  2
+# g:records d:records streams
+g:records(source [, rule])   an iterator over matches, each starting where the last one stopped
+d:records(source)            the same, over the values of a decoder
+
+`source` is a path, an open file, or a function that returns the next piece of text, or nil at the
+end. Memory follows the longest record. A fault raises an error object with its place.
+
+  for row in peg.compile "[0-9]+ '\n'":records(io.stdin) do print(row.line, row.text) end
 # m matches m.rule m.text m.start m.stop m.remainder m.line m.column m.tag m.parent m[i]
 The fields of a match m, which prints as a tree:
 
