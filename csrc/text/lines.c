@@ -39,15 +39,15 @@ static uint8_t ends_line(const char *byte) {
 
 // Moves on to the start of a line near `offset`, if one ends on the way. The inner loop has a fixed
 // length, so that compilers make vector code of it.
-static peg_location pass_lines(peg_string text, peg_location at, uint32_t offset) {
-  enum { BLOCK = 32 };
+static inline peg_location pass_lines(peg_string text, peg_location at, uint32_t offset,
+                                      uint32_t block) {
   uint32_t last = at.offset;
   for (uint32_t from = at.offset;
-       from < offset && offset - from >= BLOCK && text.length - from > BLOCK; from += BLOCK) {
+       from < offset && offset - from >= block && text.length - from > block; from += block) {
     uint8_t ends = 0;
-    for (size_t i = 0; i < BLOCK; i++) ends = (uint8_t)(ends + ends_line(text.bytes + from + i));
+    for (size_t i = 0; i < block; i++) ends = (uint8_t)(ends + ends_line(text.bytes + from + i));
     at.line += ends;
-    if (ends > 0) last = from + BLOCK;
+    if (ends > 0) last = from + block;
   }
   if (last == at.offset) return at;
   while (!ends_line(text.bytes + last - 1)) last--;
@@ -57,7 +57,8 @@ static peg_location pass_lines(peg_string text, peg_location at, uint32_t offset
 // Moves on to the first character at or after `offset`.
 static peg_location advance(peg_string text, peg_encoding encoding, peg_location at,
                             uint32_t offset) {
-  at = pass_lines(text, at, offset);
+  enum { LARGE_BLOCK = 240, SMALL_BLOCK = 32 }; // a count of line ends must fit in a byte
+  at = pass_lines(text, pass_lines(text, at, offset, LARGE_BLOCK), offset, SMALL_BLOCK);
   while (at.offset < offset) {
     if (offset - at.offset >= 8 && is_plain_word(text.bytes + at.offset)) {
       at.offset += 8;

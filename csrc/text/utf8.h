@@ -56,15 +56,27 @@ static inline uint32_t peg_utf8_encode(uint32_t code, char out[4]) {
   return length;
 }
 
-// As peg_utf8_check, and quicker for a short text in ASCII.
+static inline uint64_t peg_word_at(const char *text) {
+  uint64_t word;
+  memcpy(&word, text, sizeof word);
+  return word;
+}
+
+// As peg_utf8_check, and quicker for a short text in ASCII. The last words may overlap others.
 static inline bool peg_utf8_is_valid(const char *text, size_t length) {
-  enum { SHORT = 128 };
-  uint64_t bits = 0, word;
-  if (length > SHORT) return peg_utf8_check(text, length) == length;
-  for (size_t at = 0; length < sizeof word && at < length; at++) bits |= (uint8_t)text[at];
-  for (size_t at = 0; length >= sizeof word && at < length; at += sizeof word) {
-    memcpy(&word, text + (length - at < sizeof word ? length - sizeof word : at), sizeof word);
-    bits |= word;
+  enum { WORD = 8, PAIR = 16, SHORT = 256 };
+  uint64_t bits = 0;
+  if (length < WORD) {
+    for (size_t at = 0; at < length; at++) bits |= (uint8_t)text[at];
+  } else if (length <= PAIR) {
+    bits = peg_word_at(text) | peg_word_at(text + length - WORD);
+  } else if (length <= SHORT) {
+    const char *last = text + length - PAIR;
+    bits = peg_word_at(last) | peg_word_at(last + WORD);
+    for (const char *at = text; at < last; at += PAIR)
+      bits |= peg_word_at(at) | peg_word_at(at + WORD);
+  } else {
+    bits = UINT64_MAX;
   }
   return (bits & 0x8080808080808080U) == 0 || peg_utf8_check(text, length) == length;
 }

@@ -1,10 +1,7 @@
 // g:records and d:records.
 #include <string.h>
 
-#include "binding/eval/decoder.h"
 #include "binding/stream/stream.h"
-
-enum { GRAMMAR = 1, SUBJECT };
 
 static peg_stream *own_stream(lua_State *L) {
   return lua_touserdata(L, lua_upvalueindex(PEG_STREAM_SELF));
@@ -22,7 +19,8 @@ static int next_match(lua_State *L) {
   peg_lua_hold hold;
   peg_lua_hold_result(L, &record.attempt, &result, &hold);
   peg_stream_detach(L, stream, &record, &result);
-  peg_lua_push_match(L, &record.attempt, &result, GRAMMAR, SUBJECT);
+  peg_lua_push_match(L, &record.attempt, &result, lua_upvalueindex(PEG_STREAM_GRAMMAR),
+                     PEG_STREAM_SUBJECT);
   peg_lua_end_hold(L, record.attempt.grammar->state, &hold);
   return 1;
 }
@@ -44,7 +42,7 @@ static int resume_values(lua_State *L, int status, lua_KContext context);
 
 static int next_values(lua_State *L) {
   peg_stream *stream = own_stream(L);
-  peg_lua_decoder *decoder = lua_touserdata(L, lua_upvalueindex(PEG_STREAM_DECODER));
+  peg_lua_decoder *decoder = stream->decoder;
   peg_stream_record record;
   step local;
   peg_lua_core(L, decoder->view);
@@ -60,7 +58,8 @@ static int next_values(lua_State *L) {
   }
   s->origin = record.origin;
   record.attempt.request.origin = &s->origin;
-  peg_lua_open_decoding(d, decoder, &record.attempt, lua_upvalueindex(PEG_STREAM_DECODER), SUBJECT);
+  peg_lua_open_decoding(d, decoder, &record.attempt, lua_upvalueindex(PEG_STREAM_DECODER),
+                        PEG_STREAM_SUBJECT);
   d->evaluation.finish = peg_lua_finish_decoding;
   return peg_lua_finish_decoding(L, &d->evaluation, peg_lua_decode(L, d, &record.attempt));
 }
@@ -96,7 +95,7 @@ static void check_model(lua_State *L, const peg_model *model) {
 }
 
 // The attempt's grammar is on top of the stack. The source is the value that the loop closes.
-static int start(lua_State *L, const peg_lua_attempt *attempt, lua_CFunction next) {
+static int start(lua_State *L, const peg_lua_attempt *attempt, peg_lua_decoder *decoder) {
   const peg_model *model = peg_lua_model(L, attempt->grammar);
   check_source(L);
   check_model(L, model);
@@ -104,7 +103,8 @@ static int start(lua_State *L, const peg_lua_attempt *attempt, lua_CFunction nex
   if (!open_ended) peg_lua_raise_out_of_memory(L);
   peg_window window = peg_window_new(lua_upvalueindex(PEG_STREAM_WINDOW), model);
   peg_stream *stream = lua_newuserdatauv(L, sizeof *stream, 0);
-  *stream = (peg_stream){*attempt, open_ended, window, .phase = PEG_STREAM_OPEN};
+  *stream = (peg_stream){*attempt, decoder, open_ended, window, .phase = PEG_STREAM_OPEN};
+  stream->attempt.subject = PEG_STREAM_SUBJECT;
   lua_insert(L, -2);
   lua_pushvalue(L, OWNER);
   lua_pushliteral(L, "");
@@ -113,7 +113,7 @@ static int start(lua_State *L, const peg_lua_attempt *attempt, lua_CFunction nex
   lua_pushboolean(L, window.encoding == PEG_BYTES);
   lua_call(L, 2, 1);
   lua_copy(L, -1, SOURCE);
-  lua_pushcclosure(L, next, PEG_STREAM_UPVALUES);
+  lua_pushcclosure(L, decoder ? next_values : next_match, PEG_STREAM_UPVALUES);
   lua_pushnil(L);
   lua_pushnil(L);
   lua_pushvalue(L, SOURCE);
@@ -127,15 +127,16 @@ static int grammar_records(lua_State *L) {
   attempt.request.rule = peg_lua_check_rule(L, &attempt.grammar, RULE);
   attempt.request.grammar = peg_lua_core(L, attempt.grammar);
   lua_pushvalue(L, OWNER);
-  return start(L, &attempt, next_match);
+  return start(L, &attempt, NULL);
 }
 
 static int decoder_records(lua_State *L) {
   peg_lua_attempt attempt;
-  peg_lua_aim(L, peg_lua_check(L, OWNER, peg_lua_decoder_type), &attempt);
+  peg_lua_decoder *decoder = peg_lua_check(L, OWNER, peg_lua_decoder_type);
+  peg_lua_aim(L, decoder, &attempt);
   lua_settop(L, SOURCE);
   peg_lua_push_decoder_grammar(L, OWNER);
-  return start(L, &attempt, next_values);
+  return start(L, &attempt, decoder);
 }
 
 // Each has the table peg.core as its upvalue.

@@ -3,8 +3,6 @@
 
 #include "binding/base/error.h"
 
-enum { GRAMMAR = 1, SUBJECT };
-
 #define SOURCE lua_upvalueindex(PEG_STREAM_SOURCE)
 
 static size_t waiting_bytes(const peg_stream *stream) {
@@ -158,7 +156,6 @@ static void refuse(lua_State *L, peg_stream *stream, peg_stream_record *record, 
 static inline peg_status try_record(lua_State *L, peg_stream *stream, peg_stream_record *record,
                                     peg_result *result) {
   lua_settop(L, 0);
-  lua_pushvalue(L, lua_upvalueindex(PEG_STREAM_GRAMMAR));
   lua_pushvalue(L, lua_upvalueindex(PEG_STREAM_WINDOW));
   peg_request *request = &record->attempt.request;
   record->attempt = stream->attempt;
@@ -187,6 +184,8 @@ bool peg_stream_next(lua_State *L, peg_stream *stream, peg_stream_record *record
       return true;
     }
     peg_lua_release(&record->attempt);
+    lua_pushvalue(L, lua_upvalueindex(PEG_STREAM_GRAMMAR));
+    lua_insert(L, 1); // where errors expect it, below the subject
     if (status == PEG_OK || status == PEG_MISMATCH)
       refuse(L, stream, record, status == PEG_OK);
     else if (status != PEG_UNDECIDED)
@@ -212,7 +211,7 @@ void peg_stream_detach(lua_State *L, peg_stream *stream, peg_stream_record *reco
   record->origin = peg_window_locate(&stream->window, start);
   request->subject =
       (peg_string){lua_pushlstring(L, request->subject.bytes + start, length), length};
-  lua_replace(L, SUBJECT);
+  lua_replace(L, PEG_STREAM_SUBJECT);
   peg_node *nodes = (peg_node *)result->nodes;
   for (size_t i = 0; i < result->node_count; i++) {
     nodes[i].start -= start;

@@ -6,7 +6,7 @@
 #ifndef PEG_BINDING_STREAM_STREAM_H
 #define PEG_BINDING_STREAM_STREAM_H
 
-#include "binding/match/attempt.h"
+#include "binding/eval/decoder.h"
 #include "binding/stream/window.h"
 
 // The upvalues of an iterator.
@@ -27,15 +27,17 @@ typedef enum {
 } peg_stream_phase;
 
 typedef struct {
-  peg_lua_attempt attempt; // without a subject
-  peg_grammar *open_ended; // the twin of the attempt's grammar
+  peg_lua_attempt attempt;  // without a subject
+  peg_lua_decoder *decoder; // or NULL
+  peg_grammar *open_ended;  // the twin of the attempt's grammar
   peg_window window;
   peg_stream_phase phase;
   uint64_t turns;   // of the iterator, which tell whether it was called from within itself
   uint64_t failure; // the position of a mismatch whose line is still to be read, or 0
 } peg_stream;
 
-// A record, with an attempt whose grammar and subject lie at 1 and 2 on the stack.
+enum { PEG_STREAM_SUBJECT = 1 }; // the index on the stack of a record's subject
+
 typedef struct {
   peg_lua_attempt attempt;
   peg_site origin;
