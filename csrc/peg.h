@@ -125,6 +125,17 @@ typedef struct {
 // Runs a request that gave PEG_MISMATCH again, to find where and why. Returns PEG_OK or a limit.
 peg_status peg_explain(peg_matcher *matcher, const peg_request *request, peg_failure *failure);
 
+// All of it belongs to the matcher, and lasts until its next use.
+typedef struct {
+  peg_result tree;           // of the whole subject, with a node of peg_error_symbol for each error
+  const peg_failure *errors; // in the order of those nodes
+  size_t error_count;
+} peg_recovery;
+
+// Matches the whole subject from its start, going on after errors. With PEG_BAD_ENCODING there is
+// one error and no tree.
+peg_status peg_recover(peg_matcher *matcher, const peg_request *request, peg_recovery *recovery);
+
 typedef enum {
   PEG_EVENT_ENTER,   // `rule` is tried at `position`
   PEG_EVENT_SUCCEED, // the rule entered last has matched, up to `position`

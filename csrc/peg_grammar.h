@@ -317,6 +317,15 @@ typedef struct peg_model {
   const struct peg_model *original; // of a model whose characters are codes for array elements
 } peg_model;
 
+// The symbol of the nodes that stand for errors, which follows those of the rules.
+static inline uint32_t peg_error_symbol(const peg_model *model) {
+  return model->rule_count;
+}
+
+static inline peg_string peg_symbol_name(const peg_model *model, uint32_t symbol) {
+  return symbol < model->rule_count ? model->rules[symbol].name : (peg_string){"<error>", 7};
+}
+
 // ---- Grammars ----------------------------------------------------------------------------------
 
 typedef enum { PEG_ENGINE_AUTO, PEG_ENGINE_VM, PEG_ENGINE_NATIVE } peg_engine;
@@ -353,10 +362,11 @@ typedef struct {
   peg_string word; // an expression for one character of a word, or absent
   peg_string name; // what messages about imports call the grammar
   bool spacing;
-  bool unoptimised;  // compile the rules as they stand, to test the optimiser against
-  bool memoised;     // memoise from the first step, to test the memo table
-  size_t max_memory; // bytes; 0 is 1 GiB
-  double timeout;    // CPU seconds; 0 is none
+  bool unoptimised;    // compile the rules as they stand, to test the optimiser against
+  bool memoised;       // memoise from the first step, to test the memo table
+  size_t max_memory;   // bytes; 0 is 1 GiB
+  double timeout;      // CPU seconds; 0 is none
+  uint32_t max_errors; // that a recovery repairs; 0 is 100
 } peg_options;
 
 // These three copy what they need of their arguments. They return NULL and fill in `error` when

@@ -13,7 +13,7 @@ local FLOORS = {
   { "native/x64", "native/arm64" },
   { "native" },
   { "engine" },
-  { "cfg" },
+  { "cfg", "recover" },
   { "api" },
   { "binding/base" },
   { "binding/grammar" },

@@ -55,6 +55,7 @@ int luaopen_peg_core(lua_State *L) {
   peg_lua_open_grammars(L);
   peg_lua_open_compile(L);
   peg_lua_open_attempts(L);
+  peg_lua_open_recovery(L);
   peg_lua_open_matches(L);
   peg_lua_open_elaboration(L);
   peg_lua_open_export(L);

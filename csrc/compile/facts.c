@@ -86,8 +86,10 @@ bool peg_step_may_fail(peg_step_kind kind) {
   return !step_traits[kind].never_fails;
 }
 
+// The end of a token is of interest only on a way that the match takes in any case.
 static peg_facts of_step(const peg_instruction *step) {
-  peg_facts facts = peg_facts_unknown(step_traits[step->byte].effects);
+  bool ends_token = step->byte == PEG_STEP_NOTE && step->note.kind == PEG_NOTE_TOKEN;
+  peg_facts facts = peg_facts_unknown(ends_token ? 0 : step_traits[step->byte].effects);
   if (!step_traits[step->byte].moves) facts.first = PEG_NO_BYTES;
   if (!peg_step_may_fail(step->byte)) facts.sure = PEG_ALL_BYTES;
   return facts;

@@ -15,6 +15,7 @@ typedef struct {
   uint32_t depth;
   bool looks;    // inside a lookahead, in a grammar with commits, which there are plain failures
   bool behind;   // inside a lookbehind, where nothing is skipped
+  bool marks;    // the ends of tokens are noted
   uint32_t home; // of the rule, whose whitespace it skips
 } context;
 
@@ -34,14 +35,16 @@ typedef struct {
   peg_map routines;
   PEG_LIST(job) jobs;
   peg_routine *current;
-  bool quiet;                  // as in a job
+  bool quiet; // as in a job
+  const peg_ir *token_end;
   const peg_bracket *brackets; // where failures are noted
 } lowering;
 
 static const peg_ir *lower(lowering *l, const peg_expr *expr, context c);
 
 static bool wants(const lowering *l, context c, peg_build build) {
-  return c.builds && l->unit->variant.build == build;
+  peg_build made = l->unit->variant.build;
+  return c.builds && (made == PEG_BUILD_RECOVERY ? PEG_BUILD_TREE : made) == build;
 }
 
 static bool takes_notes(const lowering *l) {
@@ -185,6 +188,7 @@ static const peg_ir *call_job(lowering *l, job work, uint32_t cycle) {
                     work.context.builds,
                     work.context.looks,
                     work.context.behind,
+                    work.context.marks,
                     work.context.home,
                     work.loops,
                     work.quiet};
@@ -274,6 +278,7 @@ static uint32_t cycle_of(const lowering *l, uint32_t rule) {
 static const peg_ir *gap(lowering *l, context c) {
   if (!skips(l, c)) return l->unit->empty;
   c.builds = wants(l, c, PEG_BUILD_TREE);
+  c.marks = false;
   uint32_t cycle = cycle_of(l, l->model->homes[c.home].whitespace);
   if (cycle == PEG_NONE) cycle = cycle_of(l, l->model->homes[c.home].comment);
   return in_scope(l, PEG_SCOPE_SKIP, call_job(l, (job){NULL, PEG_NONE, .context = c}, cycle));
@@ -494,7 +499,7 @@ static const peg_ir *lower_lookahead(lowering *l, const peg_expr *expr, context 
 // there, since going back to a saved position never goes forward.
 static const peg_ir *lower_lookbehind(lowering *l, const peg_expr *expr, context c) {
   peg_ways_back ways = peg_find_ways_back(l->unit->arena, l->model, expr);
-  context inside = {PEG_MODE_COMPOUND, false, c.depth, l->model->has_commits, true, c.home};
+  context inside = {PEG_MODE_COMPOUND, false, c.depth, l->model->has_commits, true, .home = c.home};
   const peg_ir **parts = PEG_NEW(l->unit->arena, const peg_ir *, ways.count);
   for (uint32_t i = 0; i < ways.count; i++) {
     peg_instruction stride = {.stride = {ways.items[i].width, l->model->encoding}};
@@ -531,11 +536,24 @@ static const peg_ir *lower_push(lowering *l, const peg_expr *expr, context c) {
   return then(l, ir, step(l, PEG_STEP_NAME, (peg_instruction){.expr = expr}));
 }
 
+// In a recovery, the rule that has a commit's name may pass over the text at which it fails.
+static const peg_ir *lower_excuse(lowering *l, const peg_expr *commit, context c) {
+  context inside = {c.mode, false, c.depth, true, .home = c.home};
+  const peg_ir *ir =
+      in_scope(l, PEG_SCOPE_NEGATION, call_body(l, commit->commit.rule, false, inside));
+  if (wants(l, c, PEG_BUILD_TREE)) ir = node(l, peg_error_symbol(l->model), 0, ir);
+  if (!notes_failures(l)) ir = then(l, ir, note(l, PEG_NOTE_EXCUSED, commit->id));
+  return then(l, step(l, PEG_STEP_EXCUSED, (peg_instruction){.number = commit->id}), ir);
+}
+
 static const peg_ir *lower_commit(lowering *l, const peg_expr *expr, context c) {
   const peg_ir *ir = lower(l, expr->parts[0], c);
   if (c.looks) return ir;
   const peg_ir *end = step(l, PEG_STEP_COMMIT, (peg_instruction){0});
-  if (notes_failures(l)) end = then(l, note(l, PEG_NOTE_COMMIT, expr->id), end);
+  if (notes_failures(l) || l->unit->variant.build == PEG_BUILD_RECOVERY) {
+    end = then(l, note(l, PEG_NOTE_COMMIT, expr->id), end);
+    if (expr->commit.rule != PEG_NONE) end = or_else(l, lower_excuse(l, expr, c), end);
+  }
   return or_else(l, ir, end);
 }
 
@@ -547,7 +565,16 @@ static const peg_ir *lower_shape(lowering *l, const peg_expr *expr, context c) {
   return with_node(l, part->rule, lower_call(l, part, without_nodes(c)), c);
 }
 
+static const peg_ir *lower_lexeme(lowering *l, const peg_expr *expr, context c) {
+  c.marks = false;
+  const peg_ir *ir = lower(l, expr, c);
+  bool is_token = l->unit->variant.tokens->lexemes[expr->id] == PEG_LEXEME_TOKEN;
+  return is_token ? then(l, ir, l->token_end) : ir;
+}
+
 static const peg_ir *lower(lowering *l, const peg_expr *expr, context c) {
+  if (c.marks && l->unit->variant.tokens->lexemes[expr->id] != PEG_LEXEME_NONE)
+    return lower_lexeme(l, expr, c);
   if (expr->count > 0 && c.depth++ == MAX_DEPTH) return outlined(l, expr, c);
   switch (expr->kind) {
   case PEG_EXPR_CALL:
@@ -674,14 +701,15 @@ static const peg_ir *lower_job(lowering *l, job work) {
 void peg_lower(peg_unit *unit, const peg_recursion *recursion) {
   lowering l = {.unit = unit, .model = unit->model, .recursion = recursion};
   peg_build build = unit->variant.build;
-  context c = {PEG_MODE_NON_ATOMIC, build == PEG_BUILD_TREE || build == PEG_BUILD_VALUES,
-               .depth = 0};
+  bool recovers = build == PEG_BUILD_RECOVERY, makes_tree = recovers || build == PEG_BUILD_TREE;
+  context c = {PEG_MODE_NON_ATOMIC, makes_tree || build == PEG_BUILD_VALUES, .marks = recovers};
   if (notes_failures(&l)) l.brackets = peg_find_brackets(unit->arena, unit->model);
   l.current = add_routine(&l, (job){NULL, PEG_NONE, .context = c}, PEG_NONE);
-  bool is_leaf = build == PEG_BUILD_TREE && unit->model->rules[unit->variant.rule].is_leaf;
+  if (recovers) l.token_end = note(&l, PEG_NOTE_TOKEN, 0);
+  bool is_leaf = makes_tree && unit->model->rules[unit->variant.rule].is_leaf;
   const peg_ir *body = call_body(&l, unit->variant.rule, false, is_leaf ? without_nodes(c) : c);
   uint32_t symbol = unit->model->rules[unit->variant.rule].symbol;
-  l.current->body = build == PEG_BUILD_TREE ? node(&l, symbol, 0, body) : body;
+  l.current->body = makes_tree ? node(&l, symbol, 0, body) : body;
   for (uint32_t i = 1; i < l.jobs.count; i++) {
     l.current = unit->routines.items[i];
     l.current->body = lower_job(&l, l.jobs.items[i]);

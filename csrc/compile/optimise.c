@@ -14,6 +14,8 @@ enum {
 
 static bool is_worth_inlining(const peg_unit *unit, const peg_routine *routine) {
   if (!routine->optimised || routine->seed != PEG_NONE) return false;
+  // What takes notes is left as it is written, and so its size is not known.
+  if (routine->facts.effects & PEG_TAKES_NOTES) return false;
   uint32_t small = unit->routines.count > CROWD ? SMALL_IN_CROWD : SMALL;
   const peg_facts *facts = routine->body->facts;
   return facts->depth <= DEEP && facts->size <= (routine->uses == 1 ? LARGE : small);

@@ -84,6 +84,7 @@
   X(FORTH, forth)           /* undoes that, and then fails */                                      \
   X(GUARD, guard)           /* asks the guard `expr` about the text from the position in `slot` */ \
   X(EXTERNAL, external)     /* consumes what the external `expr` says */                           \
+  X(EXCUSED, excused)       /* passes if the commit `number` is to be passed over here */          \
   X(COMMIT, commit)         /* ends the attempt with a failure */                                  \
   X(NOTE, note)             /* tells the listener of `note` */                                     \
   X(ASK, ask)               /* the same, and passes if the listener agrees */
@@ -129,6 +130,8 @@ typedef enum {
   PEG_NOTE_FAIL,    // it ends with failure
   PEG_NOTE_MISS,    // the terminal or lookahead with the id `subject`, or PEG_NONE, has failed
   PEG_NOTE_COMMIT,  // the commit with the id `subject`, which started here, ends the attempt
+  PEG_NOTE_EXCUSED, // the rule of that commit has passed over the text up to here
+  PEG_NOTE_TOKEN,   // one ends here
   // These two are asked. A leap is rounds of a loop that run at full speed, without notes.
   PEG_NOTE_LEAP, // a leap of `subject` rounds is to start
   PEG_NOTE_LAND, // it has matched

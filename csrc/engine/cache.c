@@ -76,8 +76,11 @@ static void compile(void *data) {
   task *t = data;
   peg_cache *cache = t->cache;
   const peg_model *model = t->cache->model;
-  if (peg_takes_notes(t->variant.build) && !cache->wording.terminals)
+  bool recovers = t->variant.build == PEG_BUILD_RECOVERY;
+  if ((recovers || peg_takes_notes(t->variant.build)) && !cache->wording.terminals)
     cache->wording = peg_find_wording(&cache->arena, &t->scratch, model);
+  if (recovers && !cache->tokens.lexemes)
+    cache->tokens = peg_find_tokens(&cache->arena, &t->scratch, model, &cache->wording);
   peg_entry **entry = &cache->entries[t->variant.rule];
   if (!*entry) *entry = PEG_NEW(&cache->arena, peg_entry, 1);
   peg_program *program = peg_compile(&t->scratch, model, &cache->recursion, t->variant);
@@ -91,15 +94,17 @@ peg_compiled *peg_cache_compile(peg_cache *cache, uint32_t rule, peg_build build
   if (!cache->entries && !run_task(&(task){.cache = cache}, analyse)) return NULL;
   // Memoised programs stay, because the table of a search that will be resumed refers to them.
   // So do all where an attempt may be waiting for a function of the host.
-  if (cache->program_bytes > MAX_PROGRAM_BYTES && !cache->model->has_functions)
+  if (cache->program_bytes > MAX_PROGRAM_BYTES && !cache->model->has_functions && !cache->pins)
     discard_all(cache, false);
-  bool plain = cache->options->unoptimised;
+  // Which repair wins may depend on the program, so recovery has only the one.
+  bool plain = cache->options->unoptimised && build != PEG_BUILD_RECOVERY;
   peg_variant variant = {rule,
                          build,
                          memoised,
                          .optimised = !plain && !is_mostly_notes(build),
                          .loops_recursion = !plain && build != PEG_BUILD_TRACE,
-                         .ticking = cache->options->timeout > 0};
+                         .ticking = cache->options->timeout > 0,
+                         .tokens = &cache->tokens};
   task t = {.cache = cache, .variant = variant};
   return run_task(&t, compile) ? t.compiled : NULL;
 }

@@ -30,6 +30,8 @@ typedef struct {
   size_t program_bytes;
   peg_recursion recursion;
   peg_wording wording; // once a program that reports failures has been compiled
+  peg_tokens tokens;   // once one that recovers has
+  uint32_t pins;       // while there are any, no program is freed
 } peg_cache;
 
 void peg_cache_free(peg_cache *cache);

@@ -16,6 +16,7 @@ typedef struct {
   peg_failure *failure;
   size_t length; // of the hint so far
   bool full;
+  const peg_edits *edits; // that made the subject of an earlier one, or NULL
 } hinter;
 
 static void say(hinter *h, peg_string text) {
@@ -119,8 +120,9 @@ static void hint_opener(hinter *h) {
   if (h->q->unclosed.opener == PEG_NONE || h->q->farthest < h->subject.length) return;
   peg_string opener = find_opener(h);
   if (!opener.bytes) return;
-  peg_location at =
-      peg_locate(h->subject, h->q->model->encoding, (uint32_t)(opener.bytes - h->subject.bytes));
+  const peg_edits *edits = h->edits ? h->edits : &(peg_edits){.subject = h->subject};
+  uint32_t offset = peg_edits_origin(edits, (uint32_t)(opener.bytes - h->subject.bytes));
+  peg_location at = peg_locate(edits->subject, h->q->model->encoding, offset);
   char place[64];
   peg_site site = peg_site_after(h->q->origin, at);
   (void)snprintf(place, sizeof place, " at %llu:%llu is never closed",
@@ -232,7 +234,8 @@ void peg_find_hint(const peg_inquiry *q, const peg_matcher *matcher, peg_failure
               {(const char *)matcher->subject, matcher->length},
               matcher->expected.items,
               matcher->expected.count,
-              .failure = failure};
+              .failure = failure,
+              .edits = matcher->edits};
   if (!q->model->original && !hint_spelling(&h)) {
     hint_opener(&h);
     hint_tokens(&h);

@@ -221,3 +221,14 @@ bool peg_inquiry_begin(peg_inquiry *q, peg_matcher *matcher, const peg_model *mo
   forget(matcher, q);
   return true;
 }
+
+bool peg_inquiry_mark(const peg_inquiry *q, peg_matcher *matcher, peg_bookmark *bookmark) {
+  bookmark->opener_start = q->opener_start;
+  return peg_buffer_copy(matcher, &bookmark->scopes, &matcher->scopes, sizeof(scope));
+}
+
+bool peg_inquiry_rewind(peg_inquiry *q, peg_matcher *matcher, const peg_bookmark *bookmark) {
+  forget(matcher, q);
+  q->opener_start = bookmark->opener_start;
+  return peg_buffer_copy(matcher, &matcher->scopes, &bookmark->scopes, sizeof(scope));
+}

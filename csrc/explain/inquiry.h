@@ -60,6 +60,16 @@ bool peg_inquiry_begin(peg_inquiry *q, peg_matcher *matcher, const peg_model *mo
 // Notes that the input should have ended at the matcher's position. False at a limit.
 bool peg_inquiry_expect_end(peg_inquiry *q, peg_matcher *matcher);
 
+// What an inquiry needs to go back to a place in its attempt.
+typedef struct {
+  peg_buffer scopes; // in the matcher's budget
+  uint32_t opener_start;
+} peg_bookmark;
+
+// Going back forgets every failure. These two give false at a limit.
+bool peg_inquiry_mark(const peg_inquiry *q, peg_matcher *matcher, peg_bookmark *bookmark);
+bool peg_inquiry_rewind(peg_inquiry *q, peg_matcher *matcher, const peg_bookmark *bookmark);
+
 static inline peg_tier peg_inquiry_tier(const peg_inquiry *q) {
   peg_tier shown = PEG_SHOWN;
   while (shown < PEG_RESERVE && q->holders[shown].count == 0) shown++;

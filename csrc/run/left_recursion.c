@@ -3,21 +3,13 @@
 // (Medeiros, Mascarenhas and Ierusalimschy, "Left recursion in Parsing Expression Grammars").
 #include "run/step.h"
 
-typedef struct {
-  peg_routine_info rule;
-  uint32_t start[PEG_STATE_SLOTS];
-  uint32_t round; // a number that no other round of the attempt has
-  peg_kept seed;
-  bool seed_taken; // in this round
-} recursion;
-
-static recursion *innermost(const peg_matcher *matcher) {
-  return (recursion *)matcher->recursions.items + (matcher->recursions.count - 1);
+static peg_growth *innermost(const peg_matcher *matcher) {
+  return (peg_growth *)matcher->recursions.items + (matcher->recursions.count - 1);
 }
 
 // Those that started here are the innermost ones.
-static recursion *recursion_here(const peg_matcher *matcher, uint32_t key) {
-  recursion *recursions = matcher->recursions.items;
+static peg_growth *recursion_here(const peg_matcher *matcher, uint32_t key) {
+  peg_growth *recursions = matcher->recursions.items;
   for (size_t i = matcher->recursions.count; i-- > 0;) {
     if (recursions[i].start[PEG_SLOT_POSITION] != matcher->position) break;
     if (recursions[i].rule.key == key) return &recursions[i];
@@ -27,7 +19,7 @@ static recursion *recursion_here(const peg_matcher *matcher, uint32_t key) {
 
 uint32_t peg_recursion_round(const peg_matcher *matcher, uint32_t cycle) {
   if (matcher->recursions.count == 0) return 0;
-  const recursion *g = innermost(matcher);
+  const peg_growth *g = innermost(matcher);
   return g->rule.cycle == cycle && g->start[PEG_SLOT_POSITION] == matcher->position ? g->round : 0;
 }
 
@@ -36,7 +28,7 @@ PEG_STEP(seed_find) {
 }
 
 PEG_STEP(seed_take) {
-  recursion *g = recursion_here(matcher, step->routine.key);
+  peg_growth *g = recursion_here(matcher, step->routine.key);
   peg_kept seed = g->seed;
   g->seed_taken = true;
   if (!step->slot) seed.node_count = 0;
@@ -45,15 +37,15 @@ PEG_STEP(seed_take) {
 
 PEG_STEP(grow_begin) {
   matcher->used_steps = true;
-  recursion *g = peg_buffer_push(matcher, &matcher->recursions, sizeof *g);
+  peg_growth *g = peg_buffer_push(matcher, &matcher->recursions, sizeof *g);
   if (!g) return PEG_STOPPED;
-  *g = (recursion){.rule = step->routine, .round = ++matcher->rounds, .seed = PEG_KEPT_FAILURE};
+  *g = (peg_growth){.rule = step->routine, .round = ++matcher->rounds, .seed = PEG_KEPT_FAILURE};
   return peg_step_snapshot(matcher, step, g->start);
 }
 
 // A round that did not take the seed would come out the same again.
 PEG_STEP(grow_again) {
-  recursion *g = innermost(matcher);
+  peg_growth *g = innermost(matcher);
   if (g->seed.end != PEG_NONE && matcher->position <= g->seed.end) return PEG_FAILED;
   uint32_t covered = g->seed.end == PEG_NONE ? 0 : g->seed.end - g->start[PEG_SLOT_POSITION];
   if (!peg_keep(matcher, g->start[PEG_SLOT_NODES], &g->seed)) return PEG_STOPPED;
@@ -65,7 +57,7 @@ PEG_STEP(grow_again) {
 }
 
 PEG_STEP(grow_end) {
-  recursion g = *innermost(matcher);
+  peg_growth g = *innermost(matcher);
   matcher->recursions.count--;
   peg_outcome outcome = peg_go_back(matcher, g.start);
   return outcome == PEG_PASSED ? peg_replay(matcher, g.seed) : outcome;

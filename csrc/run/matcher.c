@@ -28,10 +28,10 @@ void peg_matcher_trim(peg_matcher *matcher) {
 }
 
 void peg_matcher_release(peg_matcher *matcher) {
-  peg_buffer *buffers[] = {&matcher->nodes,      &matcher->frames,  &matcher->stack,
-                           &matcher->recursions, &matcher->store,   &matcher->memo,
-                           &matcher->spare,      &matcher->path,    &matcher->scopes,
-                           &matcher->seen,       &matcher->expected};
+  peg_buffer *buffers[] = {
+      &matcher->nodes,    &matcher->frames, &matcher->stack, &matcher->recursions, &matcher->store,
+      &matcher->memo,     &matcher->spare,  &matcher->path,  &matcher->scopes,     &matcher->seen,
+      &matcher->expected, &matcher->errors, &matcher->words};
   for (size_t i = 0; i < PEG_COUNT_OF(buffers); i++) peg_budget_free(&matcher->budget, buffers[i]);
 }
 
@@ -53,6 +53,14 @@ bool peg_buffer_grow(peg_matcher *matcher, peg_buffer *buffer, size_t count, siz
   if (holds_tree && available > MAX_NODE_BYTES) available = MAX_NODE_BYTES;
   peg_status status = peg_budget_grow(&matcher->budget, buffer, count, item_size, available);
   return status == PEG_OK || stop(matcher, status);
+}
+
+bool peg_buffer_copy(peg_matcher *matcher, peg_buffer *to, const peg_buffer *from,
+                     size_t item_size) {
+  if (!peg_buffer_reserve(matcher, to, from->count, item_size)) return false;
+  if (from->count > 0) memcpy(to->items, from->items, from->count * item_size);
+  to->count = from->count;
+  return true;
 }
 
 bool peg_matcher_grow_nodes(peg_matcher *matcher) {

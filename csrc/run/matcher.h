@@ -4,6 +4,7 @@
 
 #include "base/buffer.h"
 #include "compile/compile.h"
+#include "run/edits.h"
 
 // How a program, or one of its steps, came out.
 typedef enum {
@@ -12,7 +13,13 @@ typedef enum {
   PEG_STOPPED,   // by a limit, which the matcher's `status` names
   PEG_OUTGROWN,  // the work is out of proportion to the text: start again, memoising
   PEG_COMMITTED, // a commit has failed, and with it the attempt
+  PEG_PAUSED,    // by the listener, on the VM, which can go on from there
 } peg_outcome;
+
+typedef struct {
+  const peg_instruction *next;
+  size_t frame; // the index of its first slot
+} peg_vm_place;
 
 // Whoever runs the rules as written hears of each one through this.
 typedef struct {
@@ -53,12 +60,15 @@ struct peg_matcher {
   peg_buffer memo;                   // a hash table
   peg_buffer spare, path;            // for finishing a tree
   peg_buffer scopes, seen, expected; // for explaining a failure
+  peg_buffer errors, words;          // of a recovery
   uint32_t memo_floor;               // no position before it will be asked for again
   uint32_t effort;                   // calls made that a memo entry would save
   uint32_t stack_reach; // the depth of the lowest entry that the running call has relied on
   uint32_t refuellings;
   uint32_t rounds; // of left recursion so far
   peg_listener *listener;
+  const peg_edits *edits; // if the subject is a repaired text, and otherwise NULL
+  peg_vm_place paused;
 
   struct {
     char *base, *top; // of native code's part of the C stack
@@ -87,6 +97,9 @@ static inline void *peg_buffer_push(peg_matcher *matcher, peg_buffer *buffer, si
   if (!peg_buffer_reserve(matcher, buffer, buffer->count + 1, item_size)) return NULL;
   return (char *)buffer->items + item_size * buffer->count++;
 }
+
+bool peg_buffer_copy(peg_matcher *matcher, peg_buffer *to, const peg_buffer *from,
+                     size_t item_size);
 
 // Makes room for one more node.
 bool peg_matcher_grow_nodes(peg_matcher *matcher);

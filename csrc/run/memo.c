@@ -70,13 +70,14 @@ static bool suits_any_stack(const peg_matcher *matcher, const call *c, uint32_t 
   return reach > peg_stack_depth(matcher, top);
 }
 
-// A call that is stored costs its caller one unit from then on, and so it counts as that.
+// A call that is stored costs its caller one unit from then on, and so it counts as that. One that
+// holds for a single round of a growing seed saves a later growth nothing.
 PEG_STEP(memo_keep) {
   call c = call_in(slots);
   uint32_t reach = matcher->stack_reach;
   peg_stack_touch(matcher, c.stack_reach);
   if (matcher->effort - c.effort < WORTH_KEEPING) return PEG_PASSED;
-  matcher->effort = c.effort;
+  if (c.key.round == 0) matcher->effort = c.effort;
   if (suits_any_stack(matcher, &c, reach, step->number)) {
     c.key.stack_top = ANY_STACK;
   } else {

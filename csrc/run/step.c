@@ -74,6 +74,11 @@ PEG_STEP(progressed) {
                        peg_stack_depth(matcher, slots[PEG_SLOT_STACK]));
 }
 
+PEG_STEP(excused) {
+  return passes_if(matcher->edits &&
+                   peg_edits_excuse(matcher->edits, step->number, matcher->position));
+}
+
 PEG_STEP(commit) {
   return PEG_COMMITTED;
 }
@@ -124,8 +129,26 @@ PEG_STEP(forth) {
 
 // ---- The host's functions ----------------------------------------------------------------------
 
+// The functions know only the subject. Over a repair a guard is taken to pass, and an external to
+// fail.
+static uint32_t call_past_edits(peg_matcher *matcher, const peg_function *f, uint32_t start,
+                                uint32_t end) {
+  if (end != PEG_NONE && !peg_edits_spare(matcher->edits, start, end - start)) return end;
+  uint32_t place = peg_edits_origin(matcher->edits, start);
+  uint32_t answer =
+      f->call(f->context, f->key, place, end == PEG_NONE ? end : place + (end - start));
+  if (answer == PEG_NONE || answer == PEG_STOP) return answer;
+  uint32_t length = answer - place;
+  if (length <= matcher->length - start)
+    return end != PEG_NONE || peg_edits_spare(matcher->edits, start, length) ? start + length
+                                                                             : PEG_NONE;
+  matcher->high_water = matcher->length;
+  return PEG_NONE;
+}
+
 static peg_outcome ask(peg_matcher *matcher, const peg_function *f, uint32_t start, uint32_t end) {
-  uint32_t answer = f->call(f->context, f->key, start, end);
+  uint32_t answer = matcher->edits ? call_past_edits(matcher, f, start, end)
+                                   : f->call(f->context, f->key, start, end);
   if (answer == PEG_STOP) {
     matcher->status = PEG_INTERRUPTED;
     return PEG_STOPPED;

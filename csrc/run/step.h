@@ -57,6 +57,15 @@ static inline void peg_stack_touch(peg_matcher *matcher, uint32_t depth) {
   if (depth < matcher->stack_reach) matcher->stack_reach = depth;
 }
 
+// A left-recursive rule whose seed is growing. The matcher's `recursions` holds these.
+typedef struct {
+  peg_routine_info rule;
+  uint32_t start[PEG_STATE_SLOTS];
+  uint32_t round; // a number that no other round of the attempt has
+  peg_kept seed;
+  bool seed_taken; // in this round
+} peg_growth;
+
 // What tells apart the rounds in which a routine of the left-recursive `cycle` may come out
 // differently here, or 0.
 uint32_t peg_recursion_round(const peg_matcher *matcher, uint32_t cycle);

@@ -87,13 +87,13 @@ static inline bool rules_out(const peg_filter *filter, const uint8_t *at, const 
 }
 
 // NOLINTNEXTLINE(readability-function-cognitive-complexity,readability-function-size)
-peg_outcome peg_vm_run(peg_matcher *matcher, const peg_program *program) {
+peg_outcome peg_vm_resume(peg_matcher *matcher, const peg_program *program, peg_vm_place place) {
   const uint8_t *const subject = matcher->subject, *const end = subject + matcher->length;
   const uint8_t *at = subject + matcher->position;
   const uint8_t *anchor = at;
   peg_scan_function *const scan = peg_best_scanner();
-  const peg_instruction *ip = program->code + 1;
-  uint32_t *frame = grow_frames(matcher, program, 0);
+  const peg_instruction *ip = place.next;
+  uint32_t *frame = grow_frames(matcher, program, place.frame);
   if (!frame) return PEG_STOPPED;
   const uint32_t *limit = frame_limit(matcher, program);
 
@@ -188,6 +188,7 @@ peg_outcome peg_vm_run(peg_matcher *matcher, const peg_program *program) {
     if (PEG_UNLIKELY(!node)) return PEG_STOPPED;
     node->start = POSITION;
     node->label = ip->number;
+    node->size = 0; // tells a recovery that the node is open
     GO(ip + 1);
   }
   OP(CLOSE) {
@@ -217,7 +218,10 @@ peg_outcome peg_vm_run(peg_matcher *matcher, const peg_program *program) {
   OP(STEP) {
     matcher->position = POSITION;
     peg_outcome outcome = peg_step_of(ip->byte)(matcher, ip, frame + ip->slot);
-    if (outcome > PEG_FAILED) return outcome;
+    if (outcome > PEG_FAILED) {
+      matcher->paused = (peg_vm_place){ip + 1, (size_t)(frame - (uint32_t *)matcher->frames.items)};
+      return outcome;
+    }
     at = subject + matcher->position;
     JUMP_IF(outcome == PEG_FAILED);
   }

@@ -12,6 +12,7 @@ require "peg.source"
 ---@field engine? "auto"|"vm"|"native"
 ---@field spacing? boolean skip blanks between the members of every sequence
 ---@field max_memory? number bytes for one attempt
+---@field max_errors? integer that g:recover goes on after
 ---@field timeout? number CPU seconds for one attempt
 ---@field labels? table<string, string> words for rules in errors, and messages for commits
 ---@field word? string an expression for one character of a word
@@ -30,7 +31,10 @@ require "peg.source"
 ---@field found string?
 ---@field rule string?
 ---@field incomplete boolean?
+---@field hint string?
+---@field label string?
 
+---@alias peg.Errors peg.Error[]|peg.Error those of a recovery, or why there is none
 ---@alias peg.Subject string|any[]
 ---@alias peg.Actions table<string, peg.Action|function>
 ---@alias peg.Stream string|file*|fun(): string?, string?
@@ -53,6 +57,8 @@ require "peg.source"
 ---@field match fun(self, s: peg.Subject, rule?: string, init?: integer): peg.Match?, peg.Error?
 ---@field parse fun(self, s: peg.Subject, rule?: string): peg.Match?, peg.Error?
 ---@field parse_file fun(self, path: string, rule?: string): peg.Match?, peg.Error?
+---@field recover fun(self, s: peg.Subject, rule?: string): peg.Match?, peg.Errors
+---@field recover_file fun(self, s: string, rule?: string): peg.Match?, peg.Errors
 ---@field scan fun(self, s: peg.Subject, rule?: string, init?: integer): integer?, peg.Error?
 ---@field accepts fun(self, s: peg.Subject, rule?: string): boolean?, peg.Error?
 ---@field find fun(self, s: peg.Subject, rule?: string, init?: integer): peg.Match?, peg.Error?

@@ -19,6 +19,7 @@ local MAX_INDENT = 16 -- levels
 ---@field column integer? absent for an array
 ---@field tag string?
 ---@field parent peg.Match?
+---@field error peg.Error? of a node of the rule "<error>"
 ---@field [integer] peg.Match
 ---@field totable fun(self: peg.Match): table
 ---@field eval fun(self: peg.Match, actions: table<string, function|peg.Action>): ...

@@ -117,6 +117,11 @@ function starve.tasks.apply(compile)
   return #g:apply("(1)x").remainder .. " " .. must(g:match({ 40, 49, 41, true })).stop
 end
 
+function starve.tasks.recover(compile)
+  local tree, errors = compile():recover "(1 ? (2 3) ? 4"
+  return #must(tree, errors):all "<error>" .. tostring(errors[#errors])
+end
+
 local LONG_ARRAY = { ("(1 2)"):rep(40):byte(1, -1) }
 
 function starve.tasks.array(compile)

@@ -162,7 +162,7 @@ static peg_key *bind_keys(binder *b, uint32_t symbols) {
   for (uint32_t i = 0; i < count; i++) {
     const peg_grammar *core = peg_lua_core(L, b->grammar);
     const peg_model *model = peg_grammar_model(core);
-    peg_string name = i < symbols ? model->rules[i].name : model->tags[i - symbols];
+    peg_string name = i < symbols ? peg_symbol_name(model, i) : model->tags[i - symbols];
     uint32_t first = i < symbols ? i : peg_grammar_find_rule(core, name);
     peg_lua_push_string(L, name);
     keys[i] = (peg_key){keep(b), &keys[first == PEG_NONE ? i : first], 0};
@@ -191,9 +191,10 @@ static size_t push_inherited(const binder *b) {
   if (luaL_getmetafield(L, b->arg, "__index") == LUA_TNIL) return 0;
   lua_pop(L, 1);
   size_t count = push_if_present(b, (peg_string){"*", 1});
-  for (uint32_t i = 0; i < peg_lua_model(L, b->grammar)->rule_count; i++) {
-    const peg_rule *rule = &peg_lua_model(L, b->grammar)->rules[i];
-    if (rule->symbol == i) count += push_if_present(b, rule->name);
+  for (uint32_t i = 0; i <= peg_error_symbol(peg_lua_model(L, b->grammar)); i++) {
+    const peg_model *model = peg_lua_model(L, b->grammar);
+    if (i == peg_error_symbol(model) || model->rules[i].symbol == i)
+      count += push_if_present(b, peg_symbol_name(model, i));
   }
   return count;
 }
@@ -234,7 +235,7 @@ peg_lua_actions *peg_lua_bind_actions(lua_State *L, const peg_lua_grammar *gramm
     if (lua_type(L, name) != LUA_TSTRING) check_symbol(&b, name);
     actions[i] = bind_action(&b, name);
   }
-  uint32_t symbols = peg_lua_model(L, grammar)->rule_count;
+  uint32_t symbols = peg_error_symbol(peg_lua_model(L, grammar)) + 1;
   bool needs_names =
       b.kinds & 1U << PEG_ACTION_RECORD || b.fields & (1U << PEG_FIELD_RULE | 1U << PEG_FIELD_TAG);
   peg_key *keys = needs_names ? bind_keys(&b, symbols) : NULL;

@@ -217,17 +217,33 @@ static void read_timeout(lua_State *L, peg_options *options) {
   options->timeout = seconds < never ? (double)seconds : 0;
 }
 
+static void read_max_errors(lua_State *L, peg_options *options) {
+  lua_Number count = read_positive(L, "a positive number of errors");
+  options->max_errors = count < 1 ? 1 : count < INT32_MAX ? (uint32_t)count : INT32_MAX;
+}
+
 typedef struct {
   const char *name;
   void (*read)(lua_State *L, peg_options *options);
 } option_reader;
 
 static const option_reader option_readers[] = {
-    {"notation", read_notation},   {"start", read_start},           {"name", read_name},
-    {"keep", read_keep},           {"encoding", read_encoding},     {"engine", read_engine},
-    {"spacing", read_spacing},     {"max_memory", read_max_memory}, {"timeout", read_timeout},
-    {"word", read_word},           {"labels", read_labels},         {"guards", read_guards},
-    {"externals", read_externals}, {"import", read_import},         {NULL, NULL},
+    {"notation", read_notation},
+    {"start", read_start},
+    {"name", read_name},
+    {"keep", read_keep},
+    {"encoding", read_encoding},
+    {"engine", read_engine},
+    {"spacing", read_spacing},
+    {"max_memory", read_max_memory},
+    {"timeout", read_timeout},
+    {"word", read_word},
+    {"labels", read_labels},
+    {"guards", read_guards},
+    {"externals", read_externals},
+    {"import", read_import},
+    {"max_errors", read_max_errors},
+    {NULL, NULL},
 };
 
 static void check_option_name(lua_State *L, const option_reader *readers) {

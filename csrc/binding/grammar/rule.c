@@ -1,4 +1,6 @@
 // Finds the rule that an argument asks for: a name, or an expression to derive a grammar from.
+#include <string.h>
+
 #include "binding/base/error.h"
 #include "binding/grammar/grammar.h"
 
@@ -38,8 +40,13 @@ uint32_t peg_lua_find_name(lua_State *L, const peg_lua_grammar *grammar, int ind
   }
   peg_string name = peg_lua_to_string(L, index);
   uint32_t symbol = peg_grammar_find_rule(peg_lua_core(L, grammar), name);
-  if (symbol == PEG_NONE) push_unknown_name(L, grammar, name);
-  return symbol;
+  if (symbol != PEG_NONE) return symbol;
+  const peg_model *model = peg_lua_model(L, grammar);
+  peg_string error = peg_symbol_name(model, peg_error_symbol(model));
+  if (name.length == error.length && memcmp(name.bytes, error.bytes, error.length) == 0)
+    return peg_error_symbol(model);
+  push_unknown_name(L, grammar, name);
+  return PEG_NONE;
 }
 
 static bool is_plain_name(peg_string text) {

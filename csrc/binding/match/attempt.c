@@ -47,6 +47,13 @@ bool peg_lua_check_file(lua_State *L, peg_lua_attempt *attempt) {
   return true;
 }
 
+bool peg_lua_check_file_attempt(lua_State *L, peg_lua_attempt *attempt) {
+  *attempt = (peg_lua_attempt){.grammar = peg_lua_check(L, 1, peg_lua_grammar_type)};
+  peg_lua_check_string(L, 2);
+  check_rule(L, attempt, 3);
+  return peg_lua_check_file(L, attempt);
+}
+
 // A lone string is the commonest call, and on a short one the checks are much of the cost.
 static inline void check_attempt(lua_State *L, peg_lua_attempt *attempt, int rule_arg, int init_arg,
                                  bool prefix) {
@@ -100,10 +107,8 @@ static int parse(lua_State *L) {
 }
 
 static int parse_file(lua_State *L) {
-  peg_lua_attempt attempt = {.grammar = peg_lua_check(L, 1, peg_lua_grammar_type)};
-  peg_lua_check_string(L, 2);
-  check_rule(L, &attempt, 3);
-  return peg_lua_check_file(L, &attempt) ? return_tree(L, &attempt) : 2;
+  peg_lua_attempt attempt;
+  return peg_lua_check_file_attempt(L, &attempt) ? return_tree(L, &attempt) : 2;
 }
 
 // ---- Without a tree ----------------------------------------------------------------------------

@@ -15,6 +15,9 @@ void peg_lua_check_subject(lua_State *L, peg_lua_attempt *attempt, int init_arg,
 // If the file cannot be read, it pushes nil and an error as well, and returns false.
 bool peg_lua_check_file(lua_State *L, peg_lua_attempt *attempt);
 
+// Reads the grammar, the path and the rule, and goes on as peg_lua_check_file.
+bool peg_lua_check_file_attempt(lua_State *L, peg_lua_attempt *attempt);
+
 // Runs the attempt on the pool's top matcher.
 static inline peg_status peg_lua_run(lua_State *L, const peg_lua_attempt *attempt,
                                      peg_result *result) {
@@ -77,6 +80,11 @@ void peg_lua_push_failure(lua_State *L, const peg_lua_attempt *attempt, peg_stat
 // Pushes nil and that error, and returns 2.
 int peg_lua_return_failure(lua_State *L, const peg_lua_attempt *attempt, peg_status status);
 
+// Pushes the error for a failure that the core has explained. The subject is at index `subject`.
+void peg_lua_push_explained(lua_State *L, const peg_lua_attempt *attempt,
+                            const peg_failure *failure, int subject);
+
 void peg_lua_open_attempts(lua_State *L);
+void peg_lua_open_recovery(lua_State *L);
 
 #endif

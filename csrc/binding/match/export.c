@@ -105,7 +105,7 @@ static void add_text(lua_State *L, luaL_Buffer *json, const peg_lua_tree *tree,
 static void open_node(lua_State *L, luaL_Buffer *json, const peg_lua_tree *tree,
                       const peg_node *node) {
   luaL_addstring(json, "{\"rule\":");
-  add_json_string(json, peg_lua_model(L, tree->grammar)->rules[peg_node_symbol(node)].name);
+  add_json_string(json, peg_symbol_name(peg_lua_model(L, tree->grammar), peg_node_symbol(node)));
   add_json_number(json, ",\"start\":", peg_lua_start(tree->origin, node));
   add_json_number(json, ",\"stop\":", peg_lua_stop(tree->origin, node));
   if (peg_node_tag(node)) {

@@ -258,6 +258,14 @@ static void push_explained(lua_State *L, const explanation *why) {
   peg_lua_finish_error(L, why->attempt.file_name);
 }
 
+void peg_lua_push_explained(lua_State *L, const peg_lua_attempt *attempt,
+                            const peg_failure *failure, int subject) {
+  int top = lua_gettop(L);
+  push_explained(L, &(explanation){*attempt, *failure, subject});
+  lua_copy(L, -1, top + 1);
+  lua_settop(L, top + 1);
+}
+
 static peg_status run_again(lua_State *L, peg_matcher *matcher, explanation *why) {
   const peg_lua_attempt *attempt = &why->attempt;
   peg_lua_core(L, attempt->grammar);

@@ -70,7 +70,7 @@ static void push_remainder(lua_State *L, const peg_lua_match *match) {
 }
 
 void peg_lua_push_rule(lua_State *L, const peg_lua_grammar *grammar, const peg_node *node) {
-  peg_lua_push_string(L, peg_lua_model(L, grammar)->rules[peg_node_symbol(node)].name);
+  peg_lua_push_string(L, peg_symbol_name(peg_lua_model(L, grammar), peg_node_symbol(node)));
 }
 
 void peg_lua_push_tag(lua_State *L, const peg_lua_grammar *grammar, const peg_node *node) {
@@ -88,8 +88,8 @@ static void push_relative(lua_State *L, const peg_node *node) {
     lua_pushnil(L);
 }
 
-const char *const peg_lua_fields[] = {"rule",   "text", "start",     "stop",   "line",
-                                      "column", "tag",  "remainder", "parent", NULL};
+const char *const peg_lua_fields[] = {"rule", "text",      "start",  "stop",  "line", "column",
+                                      "tag",  "remainder", "parent", "error", NULL};
 
 static void push_coordinate(lua_State *L, const peg_lua_match *match, peg_lua_field which) {
   if (!match->tree->text) {
@@ -98,6 +98,21 @@ static void push_coordinate(lua_State *L, const peg_lua_match *match, peg_lua_fi
   }
   peg_site location = peg_lua_locate(L, 1, match->node);
   lua_pushinteger(L, (lua_Integer)(which == PEG_FIELD_LINE ? location.line : location.column));
+}
+
+void peg_lua_set_errors(lua_State *L, int root) {
+  lua_getmetatable(L, root);
+  peg_lua_copy_table(L, -1);
+  lua_pushvalue(L, -3);
+  lua_rawsetp(L, -2, peg_lua_error_type);
+  lua_setmetatable(L, root);
+  lua_pop(L, 2);
+}
+
+static void push_error(lua_State *L, const peg_lua_match *match) {
+  lua_getmetatable(L, 1);
+  if (lua_rawgetp(L, -1, peg_lua_error_type) == LUA_TTABLE)
+    lua_rawgeti(L, -1, match->node - match->tree->nodes);
 }
 
 static void push_field(lua_State *L, const peg_lua_match *match, peg_lua_field which) {
@@ -111,6 +126,7 @@ static void push_field(lua_State *L, const peg_lua_match *match, peg_lua_field w
   case PEG_FIELD_LINE:
   case PEG_FIELD_COLUMN: push_coordinate(L, match, which); break;
   case PEG_FIELD_TAG: peg_lua_push_tag(L, match->tree->grammar, node); break;
+  case PEG_FIELD_ERROR: push_error(L, match); break;
   case PEG_FIELD_PARENT: push_relative(L, peg_lua_parent(L, 1, node)); break;
   }
 }

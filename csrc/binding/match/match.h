@@ -33,6 +33,7 @@ typedef enum {
   PEG_FIELD_TAG,
   PEG_FIELD_REMAINDER,
   PEG_FIELD_PARENT,
+  PEG_FIELD_ERROR,
 } peg_lua_field;
 
 // Their names, and then NULL.
@@ -57,6 +58,9 @@ static inline lua_Integer peg_lua_stop(const peg_site *origin, const peg_node *n
 // Pushes the root of a result that is held, given the indexes of the attempt's grammar and subject.
 void peg_lua_push_match(lua_State *L, const peg_lua_attempt *attempt, const peg_result *result,
                         int grammar, int subject);
+// Pops a table of errors, by the indexes of their nodes, and gives it to a new root. It lies in a
+// metatable of that tree's own.
+void peg_lua_set_errors(lua_State *L, int root);
 void peg_lua_push_node(lua_State *L, int index, const peg_node *node);
 void peg_lua_push_text(lua_State *L, int index, const peg_node *node);
 void peg_lua_push_rule(lua_State *L, const peg_lua_grammar *grammar, const peg_node *node);

@@ -15,7 +15,8 @@ Matching  g:parse  g:parse_file  g:match  g:scan  g:accepts  g:apply  g:find  g:
 Streams   g:records
 Matches   m.text  m[i]  m:first  m:only  m:all  m:each  m:participates  m:elaboration  m:walk
           m:totable  m:tojson
-Values    m:eval  peg.as
+Values    g:decoder  d:parse  d:match  d:find  d:gmatch  d:gsub  m:eval  peg.as
+Errors    g:recover  g:recover_file
 Exploring g.warnings  g:trace  g:profile  g:examples  g:diagram  g:format  g:totable
 Others    peg.type  peg.null  peg.version  peg.unicode_version
 Topics    options  errors  pest  ford  pegged  crlf  abnf
@@ -23,7 +24,7 @@ Topics    options  errors  pest  ford  pegged  crlf  abnf
 When a grammar misbehaves, print g.warnings, then g:parse(subject), then g:trace(subject).
 For more on any of these names: peg.help "trace"]]
 
--- Each page starts with a line of the names that it answers to.
+-- Each page starts with a line or two of the names that it answers to.
 local PAGES = [=[
 # peg.compile peg.load grammar g.rules g.start g.notation g.engine
 peg.compile(source [, options])   a grammar from text, or from a table in crlf form
@@ -38,7 +39,7 @@ g.notation   "pest", "ford", "pegged", "crlf" or "abnf"
 g.engine     the option of that name
 
 See also peg.help "options".
-# options keep encoding spacing max_memory timeout
+# options keep encoding spacing max_memory timeout max_errors
 The options of peg.compile and peg.load:
 
 notation     "pest", "ford", "pegged", "crlf" or "abnf"; by default it is told from the text
@@ -50,6 +51,7 @@ engine       "auto" (the default), "vm" or "native"
 spacing      true skips blanks between the members of every sequence
 max_memory   the bytes that one attempt may allocate; 1 GiB by default
 timeout      the CPU seconds that one attempt may take; no limit by default
+max_errors   the errors that g:recover goes on after; 100 by default
 # g:extend
 g:extend(text)   a new grammar with the rules of `text` added, or put in place of their namesakes
 
@@ -67,6 +69,31 @@ g:accepts(subject [, rule])        whether the whole subject matches, building n
 grammar's notation. `init` is as in string.find. A limit that is hit gives nil and an error.
 
 See also peg.help "m" for matches, and peg.help "errors".
+# g:recover g:recover_file m.error
+g:recover(subject [, rule])     a match of the whole subject, and an array of all its errors
+g:recover_file(path [, rule])   the same for a file
+
+Each error has a node of the rule "<error>", whose field `error` is that error. The node spans the
+text that was passed over, and is empty where something is only missing. A limit, a file error or
+an encoding error gives nil and an error.
+
+  local tree, errors = g:recover "[1 2, @]"
+  for _, err in ipairs(errors) do print(err) end
+# g:decoder decoder d:parse d:parse_file d:match d:find d:gmatch d:gsub
+g:decoder([actions [, rule]])   a decoder d, which goes from text to Lua values
+
+The values of a match are those of m:eval(actions), or the matched text if there are none.
+
+d:parse(subject), d:parse_file(path)   the values of the whole subject, or nil and an error
+d:match(subject [, init])              the values of a prefix, or nil
+d:find(subject [, init])               start, stop and the values of the first match, or nil
+d:gmatch(subject [, init])             an iterator over the values of each match
+d:gsub(subject, repl [, n])            as string.gsub, with values in the place of captures
+
+  d = peg.compile "pair <- n ',' n  n <- [0-9]+":decoder { n = peg.as.number() }
+  d:match "3,4"   --> 3  4
+
+See also peg.help "as".
 # g:apply peg.null
 g:apply(source [, rule])   { value =, remainder = } for a prefix of the source, or false
 
@@ -115,9 +142,11 @@ m:walk{ enter = f, leave = f }   visits every node; if enter returns false, not 
 m:totable()                      plain tables { rule =, start =, stop =, tag =, child, ... }
 m:tojson()                       the same as JSON text, with the children under "children"
 # m:eval peg.as peg.as.text peg.as.number peg.as.const peg.as.list peg.as.map peg.as.operators
+# peg.as.call peg.as.node peg.as.record peg.as.substitute
 m:eval(actions)   folds the tree from the leaves up, and returns the values of the root
 
-`actions` maps rule names to actions. A node without one passes on its children's values.
+`actions` maps rule names to actions, and "*" to the action of every other rule. A node without one
+passes on its children's values.
 
 function(m, ...)           all that it returns; ... are the children's values
 peg.as.text([f])           the text, or f(text)
@@ -125,6 +154,10 @@ peg.as.number()            the text as a number
 peg.as.const(v)            v
 peg.as.list([f])           the children's values as an array, or f(array)
 peg.as.map([f])            the children's values, as key, value, key, value, in a table, or f(table)
+peg.as.call(f)             all that f returns, given the children's values
+peg.as.record([f])         each child's value under its tag or its rule's name, or f(table)
+peg.as.node([fields])      the children's values, with fields such as { kind = "rule" } of the match
+peg.as.substitute([f])     the text with the descendants that have actions replaced, or f(text)
 peg.as.operators(levels)   the children folded by precedence; the levels run from loose to tight,
                            each { "left" | "right" | "prefix" | "postfix", [rule] = f, ... }
 
@@ -138,6 +171,8 @@ name, position, line, column   the place, where there is one
 expected, found                a sorted array of what could have come there, and what did
 rule                           the innermost rule that holds all of those expectations
 incomplete                     true if it lies at the end, so that more text might mend it
+hint                           the likely cause, if one is found
+label                          the name of the commit that failed
 
 A bad grammar raises one. A subject that does not match returns nil and one.
 # g.warnings
@@ -181,7 +216,7 @@ tostring(g)            as g:format(), but it never raises
 The result compiles to a grammar that matches the same and builds the same trees. Where the
 notation cannot say something, such as a silent rule in Ford's, the error names the feature.
 # peg.type peg.version peg.unicode_version peg.help
-peg.type(v)           "grammar", "match", "error" or nil
+peg.type(v)           "grammar", "decoder", "match", "error" or nil
 peg.version           the version of this module
 peg.unicode_version   the version of Unicode that its character classes follow
 peg.help([name])      prints a screenful on the module or on one name
@@ -244,7 +279,7 @@ ABNF is context-free: a subject matches if any derivation gives it. Load a file 
 -- Each name, with and without its prefix, leads to its pages.
 ---@type table<string, string[]>
 local index = {}
-for entry in (PAGES:gsub("\n# ", "\0"):sub(3, -2)):gmatch "[^\0]+" do
+for entry in (PAGES:gsub("(\n#[^\n]*)\n#", "%1"):gsub("\n# ", "\0"):sub(3, -2)):gmatch "[^\0]+" do
   local names, page = entry:match "(.-)\n(.*)"
   for name in names:gmatch "%S+" do
     local keys = { [name] = true, [name:match "[^.:]*$"] = true, [name:gsub("^peg%.", "")] = true }

@@ -1,0 +1,93 @@
+// Runs a trial, and listens to its tokens.
+#include "recover/trial.h"
+
+enum {
+  // Text that is given back uses fuel, so nothing is examined much more than a tank beyond the
+  // farthest refuelling.
+  SLACK = PEG_TANK + 1024,
+  FIRST_WINDOW = SLACK + 3072,
+  WINDOW_GROWTH = 8,
+  NEAR = 32, // bytes
+  PATIENCE_PER_TOKEN = 256,
+  // What counts as much as a token.
+  BYTES_PER_TOKEN = 1024, // that are copied
+  WORK_PER_TOKEN = 16,
+};
+
+static peg_outcome get_further(const peg_matcher *matcher, peg_trials *t, uint64_t work) {
+  peg_verdict *v = &t->verdict;
+  v->reach = v->trail[v->steps++ % PEG_TRAIL] = matcher->position;
+  v->tokens += v->reach > t->orders.frontier;
+  if (v->reach > t->orders.line_end && v->firsts.count < PEG_FIRST_TOKENS)
+    v->firsts.ends[v->firsts.count++] = v->reach;
+  v->revisit = 0;
+  t->progress = work;
+  return v->reach >= t->orders.pause_at ? PEG_PAUSED : PEG_PASSED;
+}
+
+static peg_outcome hear_token(peg_matcher *matcher, peg_trials *t) {
+  peg_verdict *v = &t->verdict;
+  matcher->fuel--;
+  t->work++;
+  uint64_t work = peg_matcher_work(matcher), idle = work - t->progress;
+  if (matcher->position > v->reach) return get_further(matcher, t, work);
+  if (v->reach - matcher->position <= NEAR) v->revisit = idle;
+  uint64_t earned = (uint64_t)v->tokens * PATIENCE_PER_TOKEN;
+  t->is_tired = idle > earned && idle - earned > t->orders.patience;
+  return t->is_tired ? PEG_PAUSED : PEG_PASSED;
+}
+
+static peg_outcome hear(peg_matcher *matcher, peg_note note) {
+  peg_trials *t = (peg_trials *)matcher->listener;
+  if (note.kind == PEG_NOTE_TOKEN) return hear_token(matcher, t);
+  if (note.kind == PEG_NOTE_COMMIT) {
+    t->verdict.commit = note.subject;
+    t->verdict.commit_at = matcher->position;
+    return PEG_PASSED;
+  }
+  const peg_edit *last = &matcher->edits->items[matcher->edits->count - 1];
+  if (note.subject == last->commit && matcher->position >= last->at)
+    t->verdict.passed_over = matcher->position;
+  return hear_token(matcher, t);
+}
+
+static uint32_t setting(PEG_UNUSED const peg_matcher *matcher) {
+  return 0;
+}
+
+void peg_trials_begin(peg_trials *trials, peg_run run, peg_draft *draft) {
+  *trials = (peg_trials){{PEG_BUILD_RECOVERY, hear, setting, NULL, 0}, run, .draft = draft};
+  run.matcher->listener = &trials->listener;
+  run.matcher->memoising = false;
+}
+
+// Whether the outcome may be due to where the window ends.
+static bool met_window_end(const peg_trials *t) {
+  const peg_matcher *matcher = t->run.matcher;
+  uint32_t examined =
+      matcher->high_water > matcher->position ? matcher->high_water : matcher->position;
+  return !t->draft->is_whole && (size_t)examined + SLACK >= matcher->length;
+}
+
+const peg_verdict *peg_trial(peg_trials *trials, const peg_checkpoint *from,
+                             const peg_repair *repair, peg_orders orders) {
+  const peg_matcher *matcher = trials->run.matcher;
+  peg_verdict *v = &trials->verdict;
+  trials->orders = orders;
+  for (uint64_t window = FIRST_WINDOW;; window *= WINDOW_GROWTH) {
+    peg_draft_try(trials->draft, repair,
+                  window < PEG_MAX_SUBJECT ? (size_t)window : PEG_MAX_SUBJECT);
+    v->reach = from->position;
+    v->tokens = v->firsts.count = v->steps = 0;
+    v->revisit = trials->progress = 0;
+    v->commit = v->passed_over = PEG_NONE;
+    trials->is_tired = false;
+    v->outcome = peg_run_from(&trials->run, from);
+    size_t copied = trials->draft->text.count - trials->draft->valid + from->frames.count * 64;
+    trials->work += 1 + peg_matcher_work(matcher) / WORK_PER_TOKEN + copied / BYTES_PER_TOKEN;
+    if (v->outcome == PEG_STOPPED || !met_window_end(trials)) break;
+  }
+  if (trials->is_tired) v->outcome = PEG_FAILED;
+  v->accepted = v->outcome == PEG_PASSED && matcher->position == matcher->length;
+  return v;
+}
