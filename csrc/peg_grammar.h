@@ -95,6 +95,10 @@ typedef enum {
   PEG_NOTATION_PEGGED,
   PEG_NOTATION_CRLF,
   PEG_NOTATION_ABNF,
+  PEG_NOTATION_PEGGY,
+  PEG_NOTATION_PEGLIB,
+  PEG_NOTATION_LEG,
+  PEG_NOTATION_RE,
 } peg_notation;
 
 // The notations follow PEG_NOTATION_DETECT, and the name of the one after the last is NULL.
@@ -158,9 +162,10 @@ typedef enum {
   PEG_EXPR_REPEAT, // an unbounded one ends at a round that is empty, and undoes that round
   PEG_EXPR_AND,
   PEG_EXPR_NOT,
-  PEG_EXPR_BEHIND, // passes where an alternative of its part matches the text that ends here
-  PEG_EXPR_GUARD,  // matches as its part does, if `function` agrees
-  PEG_EXPR_COMMIT, // outside a lookahead, the whole attempt fails where its part does
+  PEG_EXPR_BEHIND,  // passes where an alternative of its part matches the text that ends here
+  PEG_EXPR_GUARD,   // matches as its part does, if `function` agrees
+  PEG_EXPR_COMMIT,  // outside a lookahead, the whole attempt fails where its part does
+  PEG_EXPR_PENDING, // a construct of a dialect, which no finished model has
   // Shapes, which match as their part does and change only the tree.
   PEG_EXPR_TAG,     // tags the last node made; of a repetition, that of each round
   PEG_EXPR_DISCARD, // leaves no nodes
@@ -223,6 +228,7 @@ typedef struct peg_expr {
     // its entry this name, the PEEK means the latest entry that has it, and the DROP pops that
     // entry and all above it. Names are the same if their addresses are.
     peg_string entry;
+    uint32_t pending;      // PENDING: which construct
     uint32_t parameter;    // PARAMETER: its index
     peg_function function; // GUARD, EXTERNAL
     uint32_t tag;          // TAG: an index into the model's tags, plus one
@@ -338,7 +344,7 @@ typedef struct peg_grammar peg_grammar;
 typedef struct {
   peg_string name;        // for an import, its prefix or absent
   peg_string text;        // a label's words, or what messages call an import
-  peg_function function;  // a guard or an external
+  peg_function function;  // a guard, an external or a predicate
   peg_grammar *grammar;   // an import, which lasts as long as any grammar that imports it
   const peg_model *model; // the core fills in that of the import
 } peg_setting;
@@ -353,12 +359,13 @@ typedef struct {
 typedef struct {
   peg_notation notation;
   peg_encoding encoding;
+  bool has_encoding; // otherwise a dialect whose tool reads bytes does so too
   peg_engine engine;
   peg_string start;
   const peg_string *keep; // NULL keeps every rule that is not silent
   size_t keep_count;
   peg_settings labels; // of rules and of commits
-  peg_settings guards, externals, imports;
+  peg_settings guards, externals, predicates, imports;
   peg_string word; // an expression for one character of a word, or absent
   peg_string name; // what messages about imports call the grammar
   bool spacing;
@@ -375,7 +382,8 @@ typedef struct {
 peg_grammar *peg_grammar_new(const peg_allocator *allocator, peg_source source,
                              const peg_options *options, peg_error *error);
 // The rules of `base`, with those of `source` added or put in their place. The labels, guards,
-// externals and imports of `more` come after those of `base`, and its other options do not count.
+// externals, predicates and imports of `more` come after those of `base`, and its other options do
+// not count.
 peg_grammar *peg_grammar_extend(const peg_grammar *base, peg_source source, const peg_options *more,
                                 peg_error *error);
 // The rules of `base`, and a start rule that is `expression` and is named by that text.

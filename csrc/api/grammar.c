@@ -19,6 +19,8 @@ typedef struct {
   peg_grammar *grammar;
   peg_grammar *word; // one whose start rule is the option `word`, or NULL
   peg_arena scratch;
+  peg_clues *clues; // gets those of the reading, unless it is NULL
+  peg_builder builder;
 } reading;
 
 // ---- Copies of the arguments -------------------------------------------------------------------
@@ -39,10 +41,13 @@ static const peg_value *copy_values(peg_arena *arena, const peg_value *values, s
   return copies;
 }
 
-static void check_text(peg_trap *trap, peg_string text, uint32_t source) {
+static void check_text(const reading *r, peg_string text, uint32_t source) {
+  peg_trap *trap = &r->grammar->trap;
   if (text.length > PEG_MAX_SOURCE)
     peg_raise(trap, PEG_BAD_GRAMMAR, (peg_place){source, PEG_NONE},
               "the grammar's text is too long (the limit is %u MiB)", PEG_MAX_SOURCE >> 20);
+  if (r->options->notation == PEG_NOTATION_RE)
+    return; // it has no escapes with which to write bytes
   size_t offset = peg_utf8_check(text.bytes, text.length);
   if (offset < text.length)
     peg_raise(trap, PEG_BAD_ENCODING, (peg_place){source, (uint32_t)offset},
@@ -50,12 +55,13 @@ static void check_text(peg_trap *trap, peg_string text, uint32_t source) {
               (unsigned char)text.bytes[offset]);
 }
 
-static peg_source copy_source(peg_arena *arena, peg_source source, uint32_t index) {
+static peg_source copy_source(const reading *r, peg_source source, uint32_t index) {
+  peg_arena *arena = &r->grammar->arena;
   if (source.tree) {
     const peg_value *tree = copy_values(arena, source.tree, 1, (peg_place){index, PEG_NONE}, 0);
     return (peg_source){PEG_STRING(""), tree};
   }
-  check_text(arena->trap, source.text, index);
+  check_text(r, source.text, index);
   return (peg_source){peg_arena_string(arena, source.text), NULL};
 }
 
@@ -63,8 +69,8 @@ static void copy_sources(const reading *r) {
   peg_arena *arena = &r->grammar->arena;
   uint32_t last = r->inherited;
   peg_source *sources = PEG_NEW(arena, peg_source, last + 1);
-  for (uint32_t i = 0; i < last; i++) sources[i] = copy_source(arena, r->base->model.sources[i], i);
-  sources[last] = copy_source(arena, r->source, last);
+  for (uint32_t i = 0; i < last; i++) sources[i] = copy_source(r, r->base->model.sources[i], i);
+  sources[last] = copy_source(r, r->source, last);
   r->grammar->model.sources = sources;
   r->grammar->model.source_count = last + 1;
 }
@@ -109,6 +115,7 @@ static peg_options copy_options(peg_arena *arena, peg_options options, const peg
   options.labels = join_settings(arena, options.labels, more->labels);
   options.guards = join_settings(arena, options.guards, more->guards);
   options.externals = join_settings(arena, options.externals, more->externals);
+  options.predicates = join_settings(arena, options.predicates, more->predicates);
   options.imports = join_settings(arena, options.imports, more->imports);
   if (!options.keep) return options;
   peg_string *keep = PEG_NEW(arena, peg_string, options.keep_count);
@@ -146,7 +153,7 @@ static peg_grammar *make_grammar(const peg_allocator *allocator, reading r, peg_
 // notation, whose classes are the shortest way to say it.
 static void read_word(reading *r, peg_builder *b) {
   peg_grammar *grammar = r->grammar;
-  peg_options own = grammar->options, ford = {PEG_NOTATION_FORD, .encoding = own.encoding};
+  peg_options own = grammar->options, ford = {PEG_NOTATION_FORD, .encoding = b->model->encoding};
   reading word = {grammar, b->model->source_count - r->derived, .source.text = own.word,
                   .derived = true, .options = &own};
   own.word = (peg_string){0};
@@ -175,17 +182,18 @@ static void read_grammar(void *data) {
   model->encoding = grammar->options.encoding;
   model->start = model->whitespace = model->comment = PEG_NONE;
   copy_sources(r);
-  peg_builder builder = {.arena = &grammar->arena,
-                         .scratch = &r->scratch,
-                         .model = model,
-                         .options = &grammar->options,
-                         .derived = r->derived ? model->source_count - 1 : PEG_NONE,
-                         .current_rule = PEG_NONE};
-  read_notation(&builder);
-  doubt_detection(&builder);
-  peg_builder_finish(&builder, &grammar->rule_names);
-  peg_check_lookbehinds(&builder);
-  if (grammar->options.word.bytes) read_word(r, &builder);
+  peg_builder *b = &r->builder;
+  *b = (peg_builder){.arena = &grammar->arena,
+                     .scratch = &r->scratch,
+                     .model = model,
+                     .options = &grammar->options,
+                     .derived = r->derived ? model->source_count - 1 : PEG_NONE,
+                     .current_rule = PEG_NONE};
+  read_notation(b);
+  doubt_detection(b);
+  peg_builder_finish(b, &grammar->rule_names);
+  peg_check_lookbehinds(b);
+  if (grammar->options.word.bytes) read_word(r, b);
 }
 
 // What a text that was refused may be instead of a grammar in that notation, or NULL.
@@ -193,8 +201,14 @@ static const char *hint_about(const peg_model *model) {
   peg_string text = model->sources[0].text;
   if (peg_notation_of_path(text, false) != PEG_NOTATION_DETECT && !strpbrk(text.bytes, " \n'\""))
     return "this looks like a path: peg.load reads a file";
-  if (model->notation == PEG_NOTATION_ABNF) return NULL;
+  if (model->notation >= PEG_NOTATION_ABNF) return NULL;
   return peg_resemblance_to_abnf(text) == PEG_UNLIKE ? NULL : ABNF_HINT;
+}
+
+static void append_note(peg_error *error, const char *lead, const char *note) {
+  size_t length = strlen(error->message), room = sizeof error->message - length;
+  if (strlen(lead) + strlen(note) + sizeof " ()" <= room)
+    snprintf(error->message + length, room, " (%s%s)", lead, note);
 }
 
 static void add_hint(const peg_model *model, peg_error *error) {
@@ -202,9 +216,7 @@ static void add_hint(const peg_model *model, peg_error *error) {
       model->source_count != 1)
     return;
   const char *hint = hint_about(model);
-  size_t length = strlen(error->message), room = sizeof error->message - length;
-  if (hint && strlen(hint) + sizeof " ()" <= room)
-    snprintf(error->message + length, room, " (%s)", hint);
+  if (hint) append_note(error, "", hint);
 }
 
 peg_grammar *peg_grammar_allocate(const peg_allocator *allocator) {
@@ -229,15 +241,58 @@ static peg_grammar *make_grammar(const peg_allocator *allocator, reading r, peg_
   bool read = peg_try(&grammar->trap, error, read_grammar, &r);
   peg_arena_free(&r.scratch);
   peg_grammar_free(r.word);
+  if (r.clues) *r.clues = r.builder.clues;
   if (read) return grammar;
   add_hint(&grammar->model, error);
   peg_grammar_free(grammar);
   return NULL;
 }
 
+// How far a reading that failed got.
+static uint32_t progress(const peg_error *error, peg_clues clues) {
+  return clues.is_parsed ? PEG_NONE : error->place.offset + 1;
+}
+
+// A text that its evident notation refuses is in a dialect if that reads it and meets a telltale.
+// If none does, the error is that of a dialect which met several and got further. Only re is
+// commonly written as a bare expression.
+static peg_grammar *try_dialects(const peg_allocator *allocator, reading r, peg_error *error) {
+  static const peg_notation dialects[] = {PEG_NOTATION_PEGGY, PEG_NOTATION_PEGLIB, PEG_NOTATION_RE,
+                                          PEG_NOTATION_LEG};
+  uint32_t farthest = progress(error, *r.clues);
+  peg_options options = *r.options;
+  r.options = &options;
+  for (size_t i = 0; i < PEG_COUNT_OF(dialects); i++) {
+    options.notation = dialects[i];
+    peg_error fault;
+    peg_grammar *grammar = make_grammar(allocator, r, &fault);
+    uint32_t telltales = r.clues->is_bare && dialects[i] != PEG_NOTATION_RE
+                             ? 0
+                             : r.clues->telltales + r.clues->has_comment;
+    if (grammar && telltales > 0) return grammar;
+    peg_grammar_free(grammar);
+    if (grammar) continue;
+    if (fault.status != PEG_BAD_GRAMMAR) {
+      *error = fault;
+      break;
+    }
+    if (telltales < 2 || progress(&fault, *r.clues) <= farthest) continue;
+    farthest = progress(&fault, *r.clues);
+    *error = fault;
+    append_note(error, "read in the notation ", peg_notation_name(dialects[i]));
+  }
+  return NULL;
+}
+
 peg_grammar *peg_grammar_new(const peg_allocator *allocator, peg_source source,
                              const peg_options *options, peg_error *error) {
-  return make_grammar(allocator, (reading){.source = source, .options = options}, error);
+  peg_clues clues = {0};
+  reading r = {.source = source, .options = options, .clues = &clues};
+  peg_grammar *grammar = make_grammar(allocator, r, error);
+  if (grammar || options->notation != PEG_NOTATION_DETECT || error->status != PEG_BAD_GRAMMAR ||
+      error->place.offset == PEG_NONE || clues.is_certain)
+    return grammar;
+  return try_dialects(allocator, r, error);
 }
 
 peg_grammar *peg_grammar_extend(const peg_grammar *base, peg_source source, const peg_options *more,

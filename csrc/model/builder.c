@@ -123,6 +123,10 @@ peg_expr *peg_build_unary(peg_builder *b, peg_expr_kind kind, peg_place place, p
   return peg_build_operator(b, kind, place, &part, 1);
 }
 
+peg_expr *peg_build_pair(peg_builder *b, peg_expr_kind kind, peg_expr *first, peg_expr *second) {
+  return peg_build_operator(b, kind, first->place, (peg_expr *[]){first, second}, 2);
+}
+
 peg_expr *peg_build_repeat(peg_builder *b, peg_place place, peg_expr *part, uint64_t min,
                            uint64_t max) {
   peg_expr *expr = peg_build_unary(b, PEG_EXPR_REPEAT, place, part);

@@ -10,6 +10,21 @@
 
 typedef PEG_LIST(peg_expr *) peg_exprs;
 
+// What a reading shows about whether the text was meant in that notation.
+typedef struct {
+  uint32_t telltales; // constructs that no slip in another notation would give
+  bool has_comment;   // of a kind that only this dialect has
+  bool is_parsed;     // any fault lies beyond the syntax
+  bool is_bare;
+  bool is_certain; // no dialect need be tried if the text is refused
+} peg_clues;
+
+// An expression on the way down to the one that is being rewritten.
+typedef struct {
+  const peg_expr *expr;
+  uint32_t setting, done; // the latter counts parts
+} peg_visit;
+
 // Readers use the fields down to `current_rule`, and may set the model's `start`, `whitespace`,
 // `comment`, `context_free` and, before anything else, `fold_names`.
 typedef struct {
@@ -17,6 +32,7 @@ typedef struct {
   peg_arena *scratch; // freed once the grammar is read
   peg_model *model;   // its counts and arrays are always up to date, so `rules` may move
   const peg_options *options;
+  peg_clues clues;
   uint32_t derived;      // the source, always the last, that is a start expression, or PEG_NONE
   uint32_t current_rule; // the rule added last, to which remarks belong
 
@@ -28,6 +44,8 @@ typedef struct {
   PEG_LIST(peg_string) parameters; // of the rule being read
   peg_map callable, listed, tag_indices, parameter_indices;
   uint32_t depth;
+  PEG_LIST(peg_visit) path;
+  peg_exprs rewritten;
   peg_map supplied; // from the names that options supply to their rules, less `first_supplied`
   bool supplied_listed;
   uint32_t first_supplied;
@@ -45,7 +63,7 @@ const char *peg_show(peg_builder *b, peg_string text);
 // The line of a place in a text, for a message that speaks of a second place.
 uint32_t peg_line_of(const peg_model *model, peg_place place);
 
-// A reader that recurses brackets each level with these two, which bound the depth.
+// A reader brackets each level of nesting with these two, which bound the depth.
 void peg_builder_enter(peg_builder *b, peg_place place);
 void peg_builder_leave(peg_builder *b);
 
@@ -78,6 +96,7 @@ peg_expr *peg_build_operator(peg_builder *b, peg_expr_kind kind, peg_place place
 // A copy of `pattern` with these parts in the place of its own.
 peg_expr *peg_build_like(peg_builder *b, const peg_expr *pattern, peg_expr *const *parts);
 peg_expr *peg_build_unary(peg_builder *b, peg_expr_kind kind, peg_place place, peg_expr *part);
+peg_expr *peg_build_pair(peg_builder *b, peg_expr_kind kind, peg_expr *first, peg_expr *second);
 peg_expr *peg_build_repeat(peg_builder *b, peg_place place, peg_expr *part, uint64_t min,
                            uint64_t max);
 // An AND or a NOT. The operand is shown as `written`, unless it has a form of its own.
@@ -92,6 +111,7 @@ peg_expr *peg_build_sequence(peg_builder *b, peg_place place, peg_expr *const *m
                              uint32_t count);
 // One member as it is; several as a sequence that the user wrote, or as a choice of that kind.
 peg_expr *peg_build_joined(peg_builder *b, peg_expr_kind kind, peg_exprs members);
+
 // ---- Rules -------------------------------------------------------------------------------------
 
 // Adds a rule and returns its index. Give its name, place, origin, mode and `silent`, and its body

@@ -30,6 +30,9 @@ static peg_string data_of(const peg_expr *expr) {
   case PEG_EXPR_REPEAT: return PEG_KEY(expr->repeat);
   case PEG_EXPR_COMMIT: return expr->commit.name;
   case PEG_EXPR_TAG: return PEG_KEY(expr->tag);
+  case PEG_EXPR_PUSH:
+  case PEG_EXPR_PEEK: return expr->entry;
+  case PEG_EXPR_PENDING: return PEG_KEY(expr->pending);
   default: return (peg_string){0};
   }
 }
@@ -67,18 +70,43 @@ static peg_expr *intern(peg_expansion *x, peg_expr *filled) {
   return x->arguments.items[*index];
 }
 
-peg_expr *peg_fill_in(peg_expansion *x, const peg_expr *pattern, peg_expr **arguments) {
+// Whether a choice offers nothing after its first part, another choice, that this has not tried.
+static bool repeats_itself(const peg_expr *choice) {
+  const peg_expr *first = choice->parts[0];
+  if (first->kind != PEG_EXPR_CHOICE || choice->count != 2) return false;
+  return first->count > 0 && first->parts[first->count - 1] == choice->parts[1];
+}
+
+typedef struct {
+  peg_rewriter rewriter;
+  peg_expansion *x;
+  peg_expr **arguments;
+} filler;
+
+static uint32_t enter_pattern(PEG_UNUSED peg_rewriter *w, const peg_expr *pattern,
+                              PEG_UNUSED uint32_t index, uint32_t setting) {
+  return pattern->id >= FIRST_ARGUMENT ? PEG_NONE : setting;
+}
+
+static peg_expr *fill(peg_rewriter *w, const peg_expr *pattern, PEG_UNUSED uint32_t setting,
+                      peg_expr *const *parts) {
+  peg_expansion *x = ((filler *)w)->x;
   if (pattern->id >= FIRST_ARGUMENT) return x->arguments.items[pattern->id - FIRST_ARGUMENT];
-  if (pattern->kind == PEG_EXPR_PARAMETER) return arguments[pattern->parameter];
+  if (pattern->kind == PEG_EXPR_PARAMETER) return ((filler *)w)->arguments[pattern->parameter];
   peg_expr *filled = peg_arena_copy(x->b->scratch, pattern, 1, sizeof *pattern);
-  filled->parts = PEG_NEW(x->b->scratch, peg_expr *, pattern->count);
-  for (uint32_t i = 0; i < pattern->count; i++)
-    filled->parts[i] = peg_fill_in(x, pattern->parts[i], arguments);
-  // Without this, a rule that skips around the arguments that it passes on would wrap them for
-  // ever.
-  if (x->skips_merge && filled->kind == PEG_EXPR_SKIP && filled->parts[0]->kind == PEG_EXPR_SKIP)
-    return filled->parts[0];
+  if (parts)
+    filled->parts =
+        peg_arena_copy(x->b->scratch, (const void *)parts, pattern->count, sizeof(peg_expr *));
+  // Without these, F(x) <- F(x / y), or a rule that skips around the arguments that it passes on,
+  // would wrap them for ever.
+  if (parts && filled->kind == PEG_EXPR_CHOICE && repeats_itself(filled)) return parts[0];
+  if (parts && x->skips_merge && filled->kind == PEG_EXPR_SKIP && parts[0]->kind == PEG_EXPR_SKIP)
+    return parts[0];
   return intern(x, filled);
+}
+
+peg_expr *peg_fill_in(peg_expansion *x, const peg_expr *pattern, peg_expr **arguments) {
+  return peg_rewrite(&(filler){{x->b, enter_pattern, fill}, x, arguments}.rewriter, pattern, 0);
 }
 
 // ---- Instances ---------------------------------------------------------------------------------
@@ -89,10 +117,7 @@ uint32_t *peg_instance_slot(peg_expansion *x, uint32_t definition, peg_expr *con
   return peg_map_slot(x->b->scratch, &x->instance_rules, key);
 }
 
-peg_expr *peg_expand_parts(peg_expansion *x, const peg_expr *pattern, peg_expr **arguments) {
-  peg_expr **parts = PEG_NEW(x->b->scratch, peg_expr *, pattern->count);
-  for (uint32_t i = 0; i < pattern->count; i++)
-    parts[i] = x->lower(x, pattern->parts[i], arguments);
+peg_expr *peg_expand_like(peg_expansion *x, const peg_expr *pattern, peg_expr *const *parts) {
   if (pattern->kind == PEG_EXPR_LITERAL)
     peg_expansion_spend(x, pattern->literal.text.length / BYTES_PER_STEP);
   return peg_build_like(x->b, pattern, parts);
@@ -108,7 +133,8 @@ void peg_expand_instances(peg_expansion *x, uint32_t size) {
       x->culprit = 0;
     else if (x->b->model->rules[next.rule].origin != PEG_RULE_BUILTIN || x->culprit == 0)
       x->culprit = next.rule + 1;
-    peg_build_body(x->b, next.rule, x->lower(x, next.pattern, next.arguments));
+    x->filled = next.arguments;
+    peg_build_body(x->b, next.rule, peg_rewrite(&x->lower, next.pattern, 0));
   }
 }
 
@@ -128,25 +154,35 @@ static uint32_t instantiate(peg_expansion *x, const peg_expr *call, peg_expr **a
   return *index;
 }
 
-static peg_expr *lower(peg_expansion *x, const peg_expr *pattern, peg_expr **arguments) {
+static uint32_t enter(PEG_UNUSED peg_rewriter *w, const peg_expr *pattern,
+                      PEG_UNUSED uint32_t index, uint32_t setting) {
+  return pattern->kind == PEG_EXPR_CALL ? PEG_NONE : setting;
+}
+
+static peg_expr *lower(peg_rewriter *w, const peg_expr *pattern, uint32_t setting,
+                       peg_expr *const *parts) {
+  peg_expansion *x = (peg_expansion *)w;
+  if (pattern->kind == PEG_EXPR_PARAMETER)
+    return peg_rewrite(w, x->filled[pattern->parameter], setting);
   peg_expansion_spend(x, 1);
-  if (pattern->kind == PEG_EXPR_PARAMETER) pattern = arguments[pattern->parameter];
   if (pattern->kind != PEG_EXPR_CALL || pattern->count == 0)
-    return peg_expand_parts(x, pattern, arguments);
-  return peg_build_call_of(x->b, pattern->place, instantiate(x, pattern, arguments));
+    return peg_expand_like(x, pattern, parts);
+  return peg_build_call_of(x->b, pattern->place, instantiate(x, pattern, x->filled));
+}
+
+static PEG_NOINLINE void bind_use(peg_expansion *x, peg_expr *call) {
+  call->use = peg_arena_copy(x->b->arena, call, 1, sizeof *call);
+  call->rule = instantiate(x, call->use, NULL);
+  call->count = 0;
 }
 
 static void bind_uses(peg_expansion *x, peg_expr *expr) {
-  if (expr->kind == PEG_EXPR_CALL && expr->count > 0) {
-    expr->use = peg_arena_copy(x->b->arena, expr, 1, sizeof *expr);
-    expr->rule = instantiate(x, expr->use, NULL);
-    expr->count = 0;
-  }
+  if (expr->kind == PEG_EXPR_CALL && expr->count > 0) bind_use(x, expr);
   for (uint32_t i = 0; i < expr->count; i++) bind_uses(x, expr->parts[i]);
 }
 
 void peg_expand_parameters(peg_builder *b) {
-  peg_expansion x = {.b = b, .lower = lower};
+  peg_expansion x = {{b, enter, lower}, .b = b};
   for (uint32_t i = 0, count = b->model->rule_count; i < count; i++)
     bind_uses(&x, b->model->rules[i].body);
   peg_expand_instances(&x, b->model->expr_count);

@@ -6,7 +6,7 @@
 #ifndef PEG_MODEL_EXPAND_H
 #define PEG_MODEL_EXPAND_H
 
-#include "model/builder.h"
+#include "model/rewrite.h"
 
 // A rule whose body is still to be made from `pattern`.
 typedef struct {
@@ -16,13 +16,12 @@ typedef struct {
 } peg_instance;
 
 // Ready for use with the first three fields set and the rest zero.
-typedef struct peg_expansion {
+typedef struct {
+  peg_rewriter lower; // makes the expression for a pattern, with `filled` for its parameters
   peg_builder *b;
-  // Makes the expression for a part of a pattern. It leaves to peg_expand_parts whatever its
-  // notation has no meaning of its own for.
-  peg_expr *(*lower)(struct peg_expansion *x, const peg_expr *pattern, peg_expr **arguments);
   bool skips_merge; // in an argument, a SKIP around another adds nothing
 
+  peg_expr **filled; // the arguments of the instance that is being made
   peg_map argument_indices, instance_rules;
   peg_exprs arguments;
   PEG_LIST(uint32_t) heights; // of each argument
@@ -39,8 +38,8 @@ peg_expr *peg_fill_in(peg_expansion *x, const peg_expr *pattern, peg_expr **argu
 // the rule and puts it among the `instances`.
 uint32_t *peg_instance_slot(peg_expansion *x, uint32_t definition, peg_expr *const *arguments,
                             uint32_t count);
-// A copy of `pattern` whose parts have been lowered.
-peg_expr *peg_expand_parts(peg_expansion *x, const peg_expr *pattern, peg_expr **arguments);
+// A copy of `pattern` with these parts, for what a notation has no meaning of its own for.
+peg_expr *peg_expand_like(peg_expansion *x, const peg_expr *pattern, peg_expr *const *parts);
 // Gives each instance its body. `size` is the number of expressions in the grammar's text.
 void peg_expand_instances(peg_expansion *x, uint32_t size);
 

@@ -1,6 +1,8 @@
 // Adds externals and the rules of imports to the model.
 #include "model/import.h"
 
+#include "model/rewrite.h"
+
 static peg_string full_name(peg_builder *b, const peg_setting *import, peg_string name) {
   if (!import->name.bytes) return name;
   return peg_arena_format(b->arena, "%s::%.*s", import->name.bytes, (int)name.length, name.bytes);
@@ -31,11 +33,36 @@ static noreturn void reject_import(peg_builder *b, const peg_setting *import, co
              peg_show(b, import->text), why);
 }
 
+// Whether an expression matches the same in either encoding.
+static bool is_ascii(const peg_expr *expr) {
+  for (uint32_t i = 0; i < expr->count; i++)
+    if (!is_ascii(expr->parts[i])) return false;
+  for (size_t i = 0; expr->kind == PEG_EXPR_LITERAL && i < expr->literal.text.length; i++)
+    if ((uint8_t)expr->literal.text.bytes[i] >= 0x80) return false;
+  if (expr->kind < PEG_EXPR_SET || expr->kind > PEG_EXPR_INTERVAL)
+    return expr->kind != PEG_EXPR_ANY && expr->kind != PEG_EXPR_WORD_BOUNDARY;
+  return expr->set.count == 0 || expr->set.ranges[expr->set.count - 1].last < 0x80;
+}
+
+static bool suits_encoding(const peg_model *import, peg_encoding encoding) {
+  for (uint32_t i = 0; i < import->rule_count && import->encoding != encoding; i++)
+    if (import->encoding != PEG_BYTES || !is_ascii(import->rules[i].body)) return false;
+  return true;
+}
+
+void peg_prefer_bytes(peg_builder *b) {
+  peg_settings imports = b->options->imports;
+  if (b->options->has_encoding) return;
+  for (size_t i = 0; i < imports.count; i++)
+    if (imports.items[i].model->encoding != PEG_BYTES) return;
+  b->model->encoding = PEG_BYTES;
+}
+
 static void list_import(peg_builder *b, const peg_setting *import, uint32_t first) {
   const peg_model *model = import->model;
   if (model->context_free != b->model->context_free)
     reject_import(b, import, "ABNF imports only ABNF, and only ABNF imports it");
-  if (model->encoding != b->model->encoding)
+  if (!suits_encoding(model, b->model->encoding))
     reject_import(b, import, "one has the encoding \"bytes\" and the other \"utf8\"");
   for (uint32_t i = 0; i < model->rule_count; i++) {
     if (model->rules[i].symbol != i || model->rules[i].origin == PEG_RULE_BUILTIN) continue;
@@ -84,21 +111,31 @@ static uint32_t shifted(uint32_t rule, uint32_t first) {
   return rule == PEG_NONE ? PEG_NONE : first + rule;
 }
 
-// The rules of `from` start at `first` in the builder's model.
-static peg_expr *copy_expr(peg_builder *b, const peg_model *from, uint32_t first,
-                           const peg_expr *expr) {
-  peg_expr **parts = PEG_NEW(b->scratch, peg_expr *, expr->count);
-  for (uint32_t i = 0; i < expr->count; i++) parts[i] = copy_expr(b, from, first, expr->parts[i]);
+typedef struct {
+  peg_rewriter rewriter;
+  const peg_model *from;
+  uint32_t first; // where its rules start in the builder's model
+} copier;
+
+static peg_expr *copy_one(peg_rewriter *w, const peg_expr *expr, PEG_UNUSED uint32_t setting,
+                          peg_expr *const *parts) {
+  const copier *c = (copier *)w;
+  peg_builder *b = w->b;
   if (expr->kind == PEG_EXPR_TAG)
-    return peg_build_tag(b, PEG_NOWHERE, parts[0], from->tags[expr->tag - 1]);
+    return peg_build_tag(b, PEG_NOWHERE, parts[0], c->from->tags[expr->tag - 1]);
   peg_expr *copy = peg_build_like(b, expr, parts);
-  if (from != b->model) copy->place = PEG_NOWHERE;
-  if (copy->kind == PEG_EXPR_COMMIT) copy->commit.rule = shifted(expr->commit.rule, first);
+  if (c->from != b->model) copy->place = PEG_NOWHERE;
+  if (copy->kind == PEG_EXPR_COMMIT) copy->commit.rule = shifted(expr->commit.rule, c->first);
   if (copy->kind == PEG_EXPR_CALL) {
-    copy->rule = shifted(expr->rule, first);
+    copy->rule = shifted(expr->rule, c->first);
     copy->use = NULL;
   }
   return copy;
+}
+
+static peg_expr *copy_expr(peg_builder *b, const peg_model *from, uint32_t first,
+                           const peg_expr *expr) {
+  return peg_rewrite(&(copier){{b, .leave = copy_one}, from, first}.rewriter, expr, 0);
 }
 
 peg_expr *peg_build_copy(peg_builder *b, const peg_expr *expr) {
@@ -126,10 +163,11 @@ static void add_import(peg_builder *b, const peg_setting *import) {
   b->model->has_functions |= from->has_functions;
 }
 
-// An extension may put a rule in the place of an external.
+// An extension may put a rule in the place of an external. In re, a sign tells the two apart.
 static void add_external(peg_builder *b, const peg_setting *external) {
   uint32_t own = peg_builder_find(b, external->name);
-  if (own != PEG_NONE && b->rules.items[own].place.source == 0)
+  if (own != PEG_NONE && b->rules.items[own].place.source == 0 &&
+      b->model->notation != PEG_NOTATION_RE)
     PEG_REJECT(b, b->rules.items[own].place,
                "rule \"%s\" is defined here, and also in the option externals",
                peg_show(b, external->name));

@@ -14,6 +14,9 @@ bool peg_import_defines(const peg_builder *b, const peg_setting *import, peg_str
 // Whether the option `import` has this prefix.
 bool peg_is_prefix(const peg_builder *b, peg_string name);
 
+// Makes a character a byte, unless the option `encoding` or an import says otherwise.
+void peg_prefer_bytes(peg_builder *b);
+
 // Appends the supplied rules, the first time that it is called. The grammar's own come before.
 void peg_add_supplied(peg_builder *b);
 // The supplied rule with this name, or PEG_NONE. It appends them all if that is still to be done.

@@ -2,6 +2,7 @@
 #include "model/import.h"
 #include "notation/abnf_layout.h"
 #include "notation/notation.h"
+#include "notation/parser.h"
 #include "text/charset.h"
 #include "text/utf8.h"
 
@@ -41,8 +42,8 @@ static const struct {
 };
 
 typedef struct {
+  peg_parser p;
   peg_builder *b;
-  peg_scanner s;
   uint32_t indentation;                    // of the rule being read
   PEG_LIST(peg_exprs) alternatives;        // for each rule, since "=/" may add more
   uint32_t core[PEG_COUNT_OF(core_rules)]; // the index of each that is in use, plus one
@@ -50,31 +51,31 @@ typedef struct {
 
 // Moves to the rule's next token, if it has one.
 static bool more(reader *r) {
-  return peg_abnf_continues(&r->s, r->indentation);
+  return peg_abnf_continues(&r->p.s, r->indentation);
 }
 
 static bool take(reader *r, const char *token) {
-  return more(r) && peg_scan_take(&r->s, token);
+  return more(r) && peg_scan_take(&r->p.s, token);
 }
 
 static peg_string text_since(const reader *r, peg_place start) {
-  return (peg_string){r->s.text + start.offset, r->s.at - start.offset};
+  return (peg_string){r->p.s.text + start.offset, r->p.s.at - start.offset};
 }
 
 static noreturn void reject_next(reader *r, const char *expected) {
   if (!more(r))
-    PEG_REJECT(r->b, peg_scan_place(&r->s), "expected %s, found the end of the rule", expected);
+    PEG_REJECT(r->b, peg_scan_place(&r->p.s), "expected %s, found the end of the rule", expected);
   for (size_t i = 0; i < PEG_COUNT_OF(mistakes); i++)
-    if (peg_scan_sees(&r->s, mistakes[i].text))
-      PEG_REJECT(r->b, peg_scan_place(&r->s), "%s", mistakes[i].advice);
-  peg_scan_expected(&r->s, expected);
+    if (peg_scan_sees(&r->p.s, mistakes[i].text))
+      PEG_REJECT(r->b, peg_scan_place(&r->p.s), "%s", mistakes[i].advice);
+  peg_scan_expected(&r->p.s, expected);
 }
 
 // ---- Terminals ---------------------------------------------------------------------------------
 
 // The scanner is at the opening quote.
 static peg_expr *read_string(reader *r, peg_place place, bool fold) {
-  peg_scanner *s = &r->s;
+  peg_scanner *s = &r->p.s;
   peg_string text = {s->text + ++s->at, 0};
   bool has_letter = false;
   for (; !peg_scan_take(s, "\""); text.length++) {
@@ -91,17 +92,18 @@ static peg_expr *read_string(reader *r, peg_place place, bool fold) {
                            fold && has_letter ? PEG_FOLD_ASCII : PEG_FOLD_NONE);
 }
 
-static uint32_t read_number(reader *r, unsigned base) {
-  peg_place place = peg_scan_place(&r->s);
+// The end of a range may lie beyond Unicode, and is then clipped.
+static uint32_t read_number(reader *r, unsigned base, bool ends_range) {
+  peg_place place = peg_scan_place(&r->p.s);
   uint64_t value;
-  if (peg_scan_digits(&r->s, base, UINT32_MAX, &value) == 0 ||
-      peg_is_name_part(peg_scan_peek(&r->s))) {
+  if (peg_scan_digits(&r->p.s, base, UINT32_MAX, &value) == 0 ||
+      peg_is_name_part(peg_scan_peek(&r->p.s))) {
     const char *digit = base == 10 ? "a decimal digit" : "a hexadecimal digit";
-    peg_scan_expected(&r->s, base == 2 ? "a binary digit" : digit);
+    peg_scan_expected(&r->p.s, base == 2 ? "a binary digit" : digit);
   }
-  if (value > PEG_MAX_SCALAR)
+  if (value > PEG_MAX_SCALAR && !ends_range)
     PEG_REJECT(r->b, place, "this value is above %%x10FFFF, the last code point");
-  return (uint32_t)value;
+  return value > PEG_MAX_SCALAR ? PEG_MAX_SCALAR : (uint32_t)value;
 }
 
 // A range may run over what cannot occur, but a single value like that is a mistake.
@@ -114,10 +116,10 @@ static void check_value(reader *r, peg_place place, uint32_t code) {
 
 static peg_expr *read_series(reader *r, peg_place place, unsigned base, uint32_t code) {
   peg_bytes text = {0};
-  for (;; code = read_number(r, base)) {
+  for (;; code = read_number(r, base, false)) {
     check_value(r, place, code);
     peg_add_char(r->b, &text, (peg_written_char){code, true, place});
-    if (!peg_scan_take(&r->s, ".")) break;
+    if (!peg_scan_take(&r->p.s, ".")) break;
   }
   return peg_build_literal(r->b, place, text_since(r, place), (peg_string){text.items, text.count},
                            PEG_FOLD_NONE);
@@ -125,8 +127,8 @@ static peg_expr *read_series(reader *r, peg_place place, unsigned base, uint32_t
 
 static peg_expr *read_range(reader *r, peg_place place, unsigned base, uint32_t first) {
   uint32_t last = first;
-  if (peg_scan_take(&r->s, "-"))
-    last = read_number(r, base);
+  if (peg_scan_take(&r->p.s, "-"))
+    last = read_number(r, base, true);
   else
     check_value(r, place, first);
   if (last < first)
@@ -136,16 +138,16 @@ static peg_expr *read_range(reader *r, peg_place place, unsigned base, uint32_t 
 }
 
 static peg_expr *read_numeric(reader *r, peg_place place, unsigned base) {
-  uint32_t first = read_number(r, base);
-  peg_expr *expr = (peg_scan_sees(&r->s, ".") ? read_series : read_range)(r, place, base, first);
-  if (peg_scan_sees_any(&r->s, ".-"))
-    PEG_REJECT(r->b, peg_scan_place(&r->s), "a value is one range or one series, not a mixture");
+  uint32_t first = read_number(r, base, false);
+  peg_expr *expr = (peg_scan_sees(&r->p.s, ".") ? read_series : read_range)(r, place, base, first);
+  if (peg_scan_sees_any(&r->p.s, ".-"))
+    PEG_REJECT(r->b, peg_scan_place(&r->p.s), "a value is one range or one series, not a mixture");
   return expr;
 }
 
 // The scanner is just after the percent sign.
 static peg_expr *read_prefixed(reader *r, peg_place place) {
-  peg_scanner *s = &r->s;
+  peg_scanner *s = &r->p.s;
   if (!peg_scan_sees_any(s, "bdxsiBDXSI")) peg_scan_expected(s, "b, d, x, s or i after \"%\"");
   int letter = s->text[s->at++] | 0x20;
   if (letter == 'b') return read_numeric(r, place, 2);
@@ -159,10 +161,10 @@ static peg_expr *read_prefixed(reader *r, peg_place place) {
 static peg_expr *read_prose(reader *r, peg_place place) {
   peg_bytes written = {0};
   PEG_PUSH(r->b->arena, written, '<');
-  while (!peg_scan_take(&r->s, ">")) {
-    bool wraps = peg_scan_done(&r->s) || peg_scan_sees_any(&r->s, "\r\n");
+  while (!peg_scan_take(&r->p.s, ">")) {
+    bool wraps = peg_scan_done(&r->p.s) || peg_scan_sees_any(&r->p.s, "\r\n");
     if (wraps && !more(r)) PEG_REJECT(r->b, place, "this prose has no closing \">\"");
-    PEG_PUSH(r->b->arena, written, wraps ? ' ' : r->s.text[r->s.at++]);
+    PEG_PUSH(r->b->arena, written, wraps ? ' ' : r->p.s.text[r->p.s.at++]);
   }
   PEG_PUSH(r->b->arena, written, '>');
   return peg_build_terminal(r->b, PEG_EXPR_PROSE, place,
@@ -171,15 +173,7 @@ static peg_expr *read_prose(reader *r, peg_place place) {
 
 // ---- Expressions -------------------------------------------------------------------------------
 
-static peg_expr *read_alternation(reader *r);
-
-static peg_expr *read_bracketed(reader *r, peg_place place, bool optional) {
-  peg_builder_enter(r->b, place);
-  peg_expr *inner = read_alternation(r);
-  peg_builder_leave(r->b);
-  if (!take(r, optional ? "]" : ")")) reject_next(r, optional ? "\"]\"" : "\")\"");
-  return optional ? peg_build_unary(r->b, PEG_EXPR_OPTIONAL, place, inner) : inner;
-}
+static const peg_syntax syntax;
 
 static bool sees_element(const peg_scanner *s) {
   return peg_is_alpha(peg_scan_peek(s)) || peg_scan_sees_any(s, "([\"%<");
@@ -187,17 +181,6 @@ static bool sees_element(const peg_scanner *s) {
 
 static bool sees_count(const peg_scanner *s) {
   return peg_scan_sees_any(s, "0123456789*#");
-}
-
-static peg_expr *read_element(reader *r) {
-  peg_scanner *s = &r->s;
-  peg_place place = peg_scan_place(s);
-  if (peg_scan_take(s, "(")) return read_bracketed(r, place, false);
-  if (peg_scan_take(s, "[")) return read_bracketed(r, place, true);
-  if (peg_scan_take(s, "%")) return read_prefixed(r, place);
-  if (peg_scan_take(s, "<")) return read_prose(r, place);
-  if (peg_scan_sees(s, "\"")) return read_string(r, place, true);
-  return peg_build_call(r->b, place, peg_scan_reference(s, peg_abnf_name));
 }
 
 static void move_to(peg_expr *expr, peg_place place) {
@@ -208,8 +191,7 @@ static void move_to(peg_expr *expr, peg_place place) {
 // ABNF that has no text of its own in the grammar, and so takes the place of its use.
 static peg_expr *read_implied(peg_builder *b, const char *text, peg_place place) {
   peg_scanner s = {.builder = b, .text = text, .length = (uint32_t)strlen(text)};
-  reader r = {b, s, .indentation = PEG_NONE};
-  peg_expr *body = read_alternation(&r);
+  peg_expr *body = peg_parse(&(reader){{s, .syntax = &syntax}, b, .indentation = PEG_NONE}.p);
   move_to(body, place);
   return body;
 }
@@ -236,10 +218,14 @@ static noreturn void reject_loose_count(reader *r, peg_place place) {
   PEG_REJECT(r->b, place, "a count goes directly before what it repeats, as in *DIGIT or 2DIGIT");
 }
 
-static peg_expr *read_repetition(reader *r) {
-  peg_scanner *s = &r->s;
-  if (!more(r) || !(sees_element(s) || sees_count(s))) reject_next(r, "an element");
-  if (sees_element(s)) return read_element(r);
+static peg_expr *close_repetition(peg_parser *p, const peg_level *level, peg_expr *element) {
+  bool is_list = level->kind == PEG_EXPR_SEQUENCE;
+  return (is_list ? build_list : peg_build_repeat)(p->s.builder, level->start, element, level->min,
+                                                   level->max);
+}
+
+static peg_expr *open_repetition(reader *r) {
+  peg_scanner *s = &r->p.s;
   peg_place place = peg_scan_place(s);
   uint64_t min, max;
   if (!peg_scan_count(s, &min)) min = 0;
@@ -251,33 +237,50 @@ static peg_expr *read_repetition(reader *r) {
   if (max < min)
     PEG_REJECT(r->b, place, "the count %s runs backwards", peg_show(r->b, text_since(r, place)));
   if (!sees_element(s)) reject_loose_count(r, place);
-  return (is_list ? build_list : peg_build_repeat)(r->b, place, read_element(r), min, max);
+  return peg_open_level(&r->p,
+                        (peg_level){close_repetition, place, .is_prefix = true, .is_free = true,
+                                    .kind = is_list ? PEG_EXPR_SEQUENCE : PEG_EXPR_REPEAT,
+                                    .min = min, .max = max});
+}
+
+static peg_expr *close_bracket(peg_parser *p, const peg_level *level, peg_expr *inside) {
+  reader *r = (reader *)p;
+  bool optional = *level->closing == ']';
+  if (!take(r, level->closing)) reject_next(r, optional ? "\"]\"" : "\")\"");
+  return optional ? peg_build_unary(r->b, PEG_EXPR_OPTIONAL, level->start, inside) : inside;
+}
+
+static peg_expr *read_element(peg_parser *p) {
+  reader *r = (reader *)p;
+  peg_scanner *s = &p->s;
+  if (!more(r) || !(sees_element(s) || sees_count(s))) reject_next(r, "an element");
+  if (sees_count(s)) return open_repetition(r);
+  peg_place place = peg_scan_place(s);
+  if (peg_scan_take(s, "("))
+    return peg_open_level(p, (peg_level){close_bracket, place, .closing = ")"});
+  if (peg_scan_take(s, "["))
+    return peg_open_level(p, (peg_level){close_bracket, place, .closing = "]"});
+  if (peg_scan_take(s, "%")) return read_prefixed(r, place);
+  if (peg_scan_take(s, "<")) return read_prose(r, place);
+  if (peg_scan_sees(s, "\"")) return read_string(r, place, true);
+  return peg_build_call(r->b, place, peg_scan_reference(s, peg_abnf_name));
 }
 
 // Published grammars sometimes leave out the blank between two elements. Before a count that would
 // turn a regular expression's `a*b` into `a *b`.
-static peg_expr *read_concatenation(reader *r) {
-  peg_exprs members = {0};
-  do {
-    peg_expr *member = read_repetition(r);
-    PEG_PUSH(r->b->scratch, members, member);
-    if (sees_count(&r->s)) reject_loose_count(r, peg_scan_place(&r->s));
-  } while (more(r) && (sees_element(&r->s) || sees_count(&r->s)));
-  return peg_build_joined(r->b, PEG_EXPR_SEQUENCE, members);
+static peg_expr *end_element(peg_parser *p, PEG_UNUSED peg_place start, peg_expr *element) {
+  if (sees_count(&p->s)) reject_loose_count((reader *)p, peg_scan_place(&p->s));
+  return element;
 }
 
-static void read_alternatives(reader *r, peg_exprs *alternatives) {
-  do {
-    peg_expr *alternative = read_concatenation(r);
-    PEG_PUSH(r->b->scratch, *alternatives, alternative);
-  } while (take(r, "/"));
+static peg_next find_next(peg_parser *p, peg_level *level) {
+  reader *r = (reader *)p;
+  if (level->members.count == 0 || (more(r) && (sees_element(&p->s) || sees_count(&p->s))))
+    return PEG_NEXT_MEMBER;
+  return take(r, "/") ? PEG_NEXT_ALTERNATIVE : PEG_NEXT_NOTHING;
 }
 
-static peg_expr *read_alternation(reader *r) {
-  peg_exprs alternatives = {0};
-  read_alternatives(r, &alternatives);
-  return peg_build_joined(r->b, PEG_EXPR_CHOICE, alternatives);
-}
+static const peg_syntax syntax = {find_next, read_element, .read_suffixes = end_element};
 
 // ---- The core rules ----------------------------------------------------------------------------
 
@@ -387,33 +390,34 @@ static peg_exprs *reopen(reader *r, peg_string name, peg_place place) {
 }
 
 static void read_body(reader *r, peg_exprs *alternatives) {
-  read_alternatives(r, alternatives);
+  peg_exprs added = peg_parse_alternatives(&r->p);
+  for (uint32_t i = 0; i < added.count; i++) PEG_PUSH(r->b->scratch, *alternatives, added.items[i]);
   if (more(r)) reject_next(r, "an element, \"/\" or the end of the rule");
 }
 
 static void read_rule(reader *r) {
-  peg_place place = peg_scan_place(&r->s);
-  if (r->b->model->rule_count > 0 && peg_scan_sees_any(&r->s, "/()[]\"%*"))
+  peg_place place = peg_scan_place(&r->p.s);
+  if (r->b->model->rule_count > 0 && peg_scan_sees_any(&r->p.s, "/()[]\"%*"))
     PEG_REJECT(r->b, place, "a line that continues a rule must be indented more than its name");
-  if (peg_abnf_sees_stray_line(r->s))
+  if (peg_abnf_sees_stray_line(r->p.s))
     PEG_REJECT(r->b, place,
                "this line has no \"=\"; indent it if it continues a rule, or else delete it");
-  peg_string name = peg_abnf_name(&r->s);
-  if (name.length == 0) peg_scan_expected(&r->s, "the name of a rule");
+  peg_string name = peg_abnf_name(&r->p.s);
+  if (name.length == 0) peg_scan_expected(&r->p.s, "the name of a rule");
   if (!take(r, "=")) reject_next(r, "\"=\" after the name of a rule");
-  read_body(r, (peg_scan_take(&r->s, "/") ? reopen : define)(r, name, place));
+  read_body(r, (peg_scan_take(&r->p.s, "/") ? reopen : define)(r, name, place));
 }
 
 static void read_source(reader *r, uint32_t source) {
-  r->s = peg_scanner_open(r->b, source);
-  r->indentation = peg_abnf_skip(&r->s);
-  bool bare = source == 0 && !peg_scan_done(&r->s) && !peg_abnf_has_definition(r->s);
+  r->p.s = peg_scanner_open(r->b, source);
+  r->indentation = peg_abnf_skip(&r->p.s);
+  bool bare = source == 0 && !peg_scan_done(&r->p.s) && !peg_abnf_has_definition(r->p.s);
   if (bare || source == r->b->derived) {
     r->indentation = PEG_NONE;
-    read_body(r, start_alternatives(r, peg_build_expression_rule(r->b, peg_scan_place(&r->s))));
+    read_body(r, start_alternatives(r, peg_build_expression_rule(r->b, peg_scan_place(&r->p.s))));
     return;
   }
-  for (; !peg_scan_done(&r->s); r->indentation = peg_abnf_skip(&r->s)) read_rule(r);
+  for (; !peg_scan_done(&r->p.s); r->indentation = peg_abnf_skip(&r->p.s)) read_rule(r);
 }
 
 void peg_read_abnf(peg_builder *b) {
@@ -425,7 +429,7 @@ void peg_read_abnf(peg_builder *b) {
                "the options guards, externals and word do not apply to ABNF, which follows all its "
                "alternatives at once");
   b->model->fold_names = b->model->context_free = true;
-  reader r = {.b = b};
+  reader r = {.p.syntax = &syntax, .b = b};
   for (uint32_t source = 0; source < b->model->source_count; source++) read_source(&r, source);
   for (uint32_t rule = 0; rule < r.alternatives.count; rule++)
     peg_build_body(b, rule, peg_build_joined(b, PEG_EXPR_CHOICE, r.alternatives.items[rule]));

@@ -327,48 +327,67 @@ static peg_expr *read_call(reader *r, const peg_value *object) {
   return peg_build_call_of(r->b, place_of(r, object), rule);
 }
 
-static peg_expr *read_expr(reader *r, const peg_value *object);
+// An operator whose parts are being read.
+typedef struct {
+  const peg_value *object, *field;
+  const form *form;
+  peg_exprs parts;
+} level;
 
-static peg_expr *read_group(reader *r, const peg_value *object, const form *f) {
-  const peg_value *of = enter_field(r, object, f->name, f->field);
-  if (of->kind != PEG_VALUE_ARRAY) reject_type(r, of, "an array of expressions");
-  peg_exprs parts = {0};
-  for (size_t i = 0; i < of->count; i++, leave(r)) {
-    peg_expr *part = read_expr(r, enter(r, of, i));
-    PEG_PUSH(r->b->scratch, parts, part);
-  }
-  leave(r);
-  peg_place place = place_of(r, object);
-  if (f->kind == PEG_EXPR_SEQUENCE)
-    return peg_build_sequence(r->b, place, parts.items, parts.count);
-  if (parts.count == 0) return peg_build_terminal(r->b, PEG_EXPR_FAIL, place, PEG_STRING("fail"));
-  return peg_build_operator(r->b, f->kind, place, parts.items, parts.count);
+static bool is_group(const form *f) {
+  return f->kind == PEG_EXPR_SEQUENCE || f->kind == PEG_EXPR_CHOICE;
 }
 
-static peg_expr *read_unary(reader *r, const peg_value *object, const form *f) {
-  peg_place place = place_of(r, object);
-  peg_expr *part = read_expr(r, enter_field(r, object, f->name, f->field));
-  leave(r);
-  if (f->kind == PEG_EXPR_REPEAT) {
-    PEG_PUSH(r->b->scratch, r->loops, (loop){part, object, r->path});
-    return peg_build_repeat(r->b, place, part, f->min, PEG_UNBOUNDED);
+static level open_level(reader *r, const peg_value *object) {
+  level l = {object, .form = read_form(r, object)};
+  if (l.form->field) l.field = enter_field(r, object, l.form->name, l.form->field);
+  if (is_group(l.form) && l.field->kind != PEG_VALUE_ARRAY)
+    reject_type(r, l.field, "an array of expressions");
+  return l;
+}
+
+// The next part to read, or NULL.
+static const peg_value *enter_part(reader *r, const level *l) {
+  if (!is_group(l->form)) return l->parts.count == 0 ? l->field : NULL;
+  if (l->parts.count > 0) leave(r);
+  return l->parts.count < l->field->count ? enter(r, l->field, l->parts.count) : NULL;
+}
+
+static peg_expr *close_level(reader *r, const level *l) {
+  const form *f = l->form;
+  peg_place place = place_of(r, l->object);
+  peg_expr **parts = l->parts.items;
+  if (f->field) leave(r);
+  switch (f->kind) {
+  case PEG_EXPR_VALUE: return read_terminal(r, l->object);
+  case PEG_EXPR_INTERVAL: return read_range(r, l->object);
+  case PEG_EXPR_CALL: return read_call(r, l->object);
+  case PEG_EXPR_SEQUENCE: return peg_build_sequence(r->b, place, parts, l->parts.count);
+  case PEG_EXPR_CHOICE:
+    if (!parts) return peg_build_terminal(r->b, PEG_EXPR_FAIL, place, PEG_STRING("fail"));
+    return peg_build_operator(r->b, f->kind, place, parts, l->parts.count);
+  default: break;
   }
-  if (f->kind == PEG_EXPR_OPTIONAL) return peg_build_unary(r->b, f->kind, place, part);
-  return peg_build_lookahead(r->b, f->kind, place, part, show_expr(r, part));
+  if (!parts) return peg_build_terminal(r->b, f->kind, place, string_of(f->name));
+  if (f->kind == PEG_EXPR_REPEAT) {
+    PEG_PUSH(r->b->scratch, r->loops, (loop){parts[0], l->object, r->path});
+    return peg_build_repeat(r->b, place, parts[0], f->min, PEG_UNBOUNDED);
+  }
+  if (f->kind == PEG_EXPR_OPTIONAL) return peg_build_unary(r->b, f->kind, place, parts[0]);
+  return peg_build_lookahead(r->b, f->kind, place, parts[0], show_expr(r, parts[0]));
 }
 
 static peg_expr *read_expr(reader *r, const peg_value *object) {
-  const form *f = read_form(r, object);
-  switch (f->kind) {
-  case PEG_EXPR_VALUE: return read_terminal(r, object);
-  case PEG_EXPR_INTERVAL: return read_range(r, object);
-  case PEG_EXPR_CALL: return read_call(r, object);
-  case PEG_EXPR_SEQUENCE:
-  case PEG_EXPR_CHOICE: return read_group(r, object, f);
-  default: break;
+  PEG_LIST(level) levels = {0};
+  for (;; object = enter_part(r, &levels.items[levels.count - 1])) {
+    if (object) {
+      PEG_PUSH(r->b->scratch, levels, open_level(r, object));
+      continue;
+    }
+    peg_expr *expr = close_level(r, &levels.items[--levels.count]);
+    if (levels.count == 0) return expr;
+    PEG_PUSH(r->b->scratch, levels.items[levels.count - 1].parts, expr);
   }
-  if (f->field) return read_unary(r, object, f);
-  return peg_build_terminal(r->b, f->kind, place_of(r, object), string_of(f->name));
 }
 
 // ---- Grammars ----------------------------------------------------------------------------------

@@ -171,6 +171,10 @@ peg_notation peg_detect_notation(peg_builder *b) {
   peg_scan_blanks(&head, ANY_COMMENTS);
   if (sees_json(head)) return PEG_NOTATION_CRLF;
   peg_notation notation = PEG_NOTATION_DETECT;
-  if (peg_scan_reference(&head, peg_scan_name).length > 0) notation = notation_of_head(head);
+  if (peg_scan_reference(&head, peg_scan_name).length > 0) {
+    notation = notation_of_head(head);
+    skip_qualifiers(&head);
+    b->clues.is_certain = sees_pest_head(head);
+  }
   return notation == PEG_NOTATION_DETECT ? notation_of_tokens(start) : notation;
 }

@@ -1,11 +1,8 @@
-// Reads Ford's notation. Each function starts at a token; those for whole expressions also
-// consume the blanks after them.
+// Ford's own notation, and what it says to those who write another.
 #include "analysis/check.h"
 #include "notation/builtins.h"
-#include "notation/call.h"
+#include "notation/family.h"
 #include "notation/notation.h"
-#include "notation/term.h"
-#include "text/unicode.h"
 
 enum { COMMENTS = PEG_COMMENTS_HASH | PEG_COMMENTS_SLASHES };
 
@@ -48,7 +45,10 @@ static const peg_mistake mistakes[] = {
     {"\\", "an escape stands only in a literal or a class"},
 };
 
-static peg_expr *read_choice(peg_scanner *s);
+typedef struct {
+  peg_reader r;
+  peg_map arities; // each rule's count of parameters, which a call must know ahead
+} reader;
 
 static void skip(peg_scanner *s) {
   peg_scan_blanks(s, COMMENTS);
@@ -61,10 +61,6 @@ static bool take_arrow(peg_scanner *s) {
 
 static bool sees_arrow(peg_scanner ahead) {
   return take_arrow(&ahead);
-}
-
-static bool sees_definition(peg_scanner ahead) {
-  return peg_skip_head(&ahead, COMMENTS) != PEG_NONE && sees_arrow(ahead);
 }
 
 // Passes over a token, and the blanks after it.
@@ -103,97 +99,26 @@ static void refuse_mistakes(const peg_scanner *s) {
   peg_scan_refuse_mistakes(s, mistakes, PEG_COUNT_OF(mistakes));
 }
 
-static noreturn void expected(const peg_scanner *s, const char *what) {
-  refuse_mistakes(s);
-  peg_scan_expected(s, what);
-}
+// ---- Constructs --------------------------------------------------------------------------------
 
-// ---- Terminals ---------------------------------------------------------------------------------
-
-static uint32_t read_escape(peg_scanner *s, peg_place escape) {
-  static const char letters[] = "nrtfv", controls[] = "\n\r\t\f\v";
-  if (peg_scan_sees_any(s, letters))
-    return (uint32_t)controls[strchr(letters, (int)peg_scan_char(s)) - letters];
-  if (peg_scan_sees_any(s, "'\"[]\\-^")) return peg_scan_char(s);
-  if (peg_scan_take(s, "x")) return peg_scan_hex_escape(s, escape, 2);
-  if (peg_scan_take(s, "u{")) return peg_scan_braced_escape(s, escape, 1);
-  if (peg_scan_take(s, "u")) return peg_scan_hex_escape(s, escape, 4);
-  uint64_t octal; // of three digits only while that makes a byte
-  if (peg_scan_digits(s, 8, peg_scan_sees_any(s, "0123") ? 3 : 2, &octal) == 0)
-    peg_reject_escape(s, escape);
-  return (uint32_t)octal;
-}
-
-// The `i` that touches a literal or a class, unless it begins a longer name. Bytes above ASCII
-// have no case.
-static peg_fold read_fold(peg_scanner *s) {
-  if (!peg_scan_sees(s, "i") || peg_is_name_part(s->text[s->at + 1])) return PEG_FOLD_NONE;
-  s->at++;
-  return s->builder->model->encoding == PEG_BYTES ? PEG_FOLD_ASCII : PEG_FOLD_UNICODE;
-}
-
-static peg_expr *read_literal(peg_scanner *s) {
-  peg_place start = peg_scan_place(s);
-  peg_string text = peg_scan_quoted(s, read_escape);
-  peg_fold fold = read_fold(s);
-  if (peg_scan_sees(s, "..'"))
-    peg_build_remark(s->builder, peg_scan_place(s),
+static PEG_CONSTRUCT(read_literal) {
+  peg_expr *literal = peg_read_literal(r, start, NULL);
+  if (peg_scan_sees(&r->p.s, "..'"))
+    peg_build_remark(r->b, peg_scan_place(&r->p.s),
                      PEG_STRING("\"..\" is any two characters in Ford's notation; "
                                 "a range is written [a-z]"));
-  return peg_build_literal(s->builder, start, peg_scan_written(s, start), text, fold);
+  return literal;
 }
 
-static peg_written_char read_member(peg_scanner *s, peg_place bracket) {
-  if (peg_scan_done(s)) peg_scan_reject(s, bracket, "this class is never closed with \"]\"");
-  return peg_scan_written_char(s, read_escape);
+static bool doubt_lua_class(peg_reader *r, PEG_UNUSED peg_class *members) {
+  if (sees_lua_class(r->p.s))
+    peg_build_remark(r->b, peg_scan_place(&r->p.s), PEG_STRING(lua_class));
+  return false;
 }
 
-// A class that lacks its "]" runs on into the next rule, whose arrow then looks like a range.
-static noreturn void reject_reversed(const peg_scanner *s, peg_place bracket, peg_place range) {
-  peg_builder *b = s->builder;
-  if (peg_line_of(b->model, range) != peg_line_of(b->model, bracket))
-    peg_scan_reject(s, bracket, "this class is not closed with \"]\" on its line");
-  PEG_REJECT(b, range, "the range %s is reversed; write its ends in order, or \"\\-\" for a hyphen",
-             peg_show(b, peg_scan_written(s, range)));
-}
-
-static peg_range read_range(peg_scanner *s, peg_place bracket) {
-  if (sees_lua_class(*s)) peg_build_remark(s->builder, peg_scan_place(s), PEG_STRING(lua_class));
-  peg_written_char first = read_member(s, bracket), last = first;
-  if (!peg_scan_sees(s, "-]") && peg_scan_take(s, "-")) last = read_member(s, bracket);
-  if (first.code > last.code) reject_reversed(s, bracket, first.place);
-  return peg_range_between(s->builder, first, last);
-}
-
-static peg_expr *read_class(peg_scanner *s) {
-  peg_builder *b = s->builder;
-  peg_place start = peg_scan_place(s);
-  peg_scan_take(s, "[");
-  bool negated = peg_scan_take(s, "^");
-  peg_ranges ranges = {0};
-  while (!peg_scan_take(s, "]")) PEG_PUSH(b->arena, ranges, read_range(s, start));
-  peg_charset set = peg_charset_of(ranges.items, ranges.count);
-  set = peg_unicode_fold(b->arena, set, read_fold(s));
-  if (negated) set = peg_charset_complement(b->arena, set);
-  return peg_build_set(b, start, peg_scan_written(s, start), set);
-}
-
-// ---- Expressions -------------------------------------------------------------------------------
-
-static peg_expr *read_group(peg_scanner *s) {
-  peg_place bracket = peg_scan_place(s);
-  peg_builder_enter(s->builder, bracket);
-  peg_scan_take(s, "(");
-  skip(s);
-  peg_expr *expr = read_choice(s);
-  refuse_mistakes(s);
-  peg_scan_close(s, ")", bracket);
-  peg_builder_leave(s->builder);
-  return expr;
-}
-
-static bool sees_call(const peg_scanner *s) {
-  return peg_is_name_start(peg_scan_peek(s)) && !sees_definition(*s);
+static PEG_CONSTRUCT(read_epsilon) {
+  peg_scan_take(&r->p.s, "ε");
+  return peg_build_terminal(r->b, PEG_EXPR_EMPTY, start, PEG_STRING("ε"));
 }
 
 // Whether a comma stands in the parentheses that come next, before any others do.
@@ -203,75 +128,44 @@ static bool sees_several_arguments(peg_scanner ahead) {
   return peg_scan_sees(&ahead, ",");
 }
 
-// `A(b)` is a sequence unless A has parameters.
-static bool takes_arguments(const peg_scanner *s, peg_string name) {
-  if (peg_map_get(&s->builder->parameter_indices, name) != PEG_NONE) return false;
-  uint32_t arity = peg_map_get(s->arities, name);
+static bool takes_arguments(const peg_reader *r, peg_string name) {
+  if (peg_map_get(&r->b->parameter_indices, name) != PEG_NONE) return false;
+  uint32_t arity = peg_map_get(&((const reader *)r)->arities, name);
   return arity == PEG_NONE ? peg_string_equal(name, PEG_STRING("BEHIND")) : arity > 0;
 }
 
-static peg_expr *read_call(peg_scanner *s) {
-  peg_place start = peg_scan_place(s);
-  peg_string name = peg_scan_reference(s, peg_scan_name);
-  bool has_arguments = peg_scan_sees(s, "(") && sees_several_arguments(*s);
-  if (takes_arguments(s, name)) {
-    skip(s);
-    has_arguments = peg_scan_sees(s, "(");
-  }
-  if (has_arguments) return peg_read_use(s, COMMENTS, start, name, read_choice);
-  return peg_build_call(s->builder, start, name);
+// `A(b)` is a sequence unless A has parameters.
+static bool sees_use(const peg_reader *r, peg_scanner ahead) {
+  peg_string name = peg_scan_reference(&ahead, peg_scan_name);
+  if (name.length == 0) return false;
+  if (!takes_arguments(r, name)) return peg_scan_sees(&ahead, "(") && sees_several_arguments(ahead);
+  skip(&ahead);
+  return peg_scan_sees(&ahead, "(");
 }
 
-static peg_expr *read_primary(peg_scanner *s) {
-  peg_builder *b = s->builder;
-  peg_place start = peg_scan_place(s);
-  if (peg_scan_sees(s, "(")) return read_group(s);
-  if (peg_scan_sees(s, "[")) return read_class(s);
-  if (peg_scan_sees_any(s, "'\"")) return read_literal(s);
-  if (peg_scan_take(s, ".")) return peg_build_terminal(b, PEG_EXPR_ANY, start, PEG_STRING("."));
-  if (peg_scan_take(s, "ε")) return peg_build_terminal(b, PEG_EXPR_EMPTY, start, PEG_STRING("ε"));
-  if (sees_call(s)) return read_call(s);
-  expected(s, "an expression");
+static PEG_CONSTRUCT(open_use) {
+  peg_string name = peg_scan_reference(&r->p.s, peg_scan_name);
+  peg_skip(&r->p);
+  return peg_open_arguments(&r->p, start, name);
 }
 
-static bool sees_term(const peg_scanner *s) {
-  return peg_scan_sees_any(s, "&!(['\".") || peg_scan_sees(s, "ε") || sees_call(s);
+static PEG_CONSTRUCT(read_counts) {
+  return peg_read_counts(&r->p, start, operand, action_block);
 }
 
-static peg_expr *read_sequence(peg_scanner *s) {
-  static const peg_term_syntax syntax = {.comments = COMMENTS,
-                                         .allows_zero = true,
-                                         .has_commits = true,
-                                         .not_count = action_block,
-                                         .read_primary = read_primary};
-  peg_exprs members = {0};
-  while (sees_term(s)) PEG_PUSH(s->builder->scratch, members, peg_read_term(s, &syntax));
-  if (members.count > 0) return peg_build_joined(s->builder, PEG_EXPR_SEQUENCE, members);
-  if (peg_scan_sees_any(s, "?*+")) peg_scan_expected(s, "an expression before the suffix");
-  return peg_build_terminal(s->builder, PEG_EXPR_EMPTY, peg_scan_place(s), PEG_STRING("''"));
+static bool sees_commit(const peg_reader *r, PEG_UNUSED peg_scanner after) {
+  return peg_sees_commit(&r->p.s);
 }
 
-static peg_expr *read_choice(peg_scanner *s) {
-  peg_exprs alternatives = {0};
-  for (;;) {
-    PEG_PUSH(s->builder->scratch, alternatives, read_sequence(s));
-    if (peg_scan_sees(s, "/*") || !peg_scan_take(s, "/")) break;
-    skip(s);
-  }
-  return peg_build_joined(s->builder, PEG_EXPR_CHOICE, alternatives);
+static PEG_CONSTRUCT(read_commit) {
+  peg_scan_take(&r->p.s, "^");
+  return peg_build_commit(r->b, start, operand, peg_scan_name(&r->p.s));
 }
 
 // ---- Rules -------------------------------------------------------------------------------------
 
-// The heads of rules in the other notations, which begin as one of Ford's does.
-static void refuse_foreign_head(const peg_scanner *s) {
-  static const peg_mistake heads[] = {
-      {":", "a rule in Ford's notation is written Name <- expression"},
-  };
-  if (!peg_scan_sees(s, "::=")) peg_scan_refuse_mistakes(s, heads, PEG_COUNT_OF(heads));
-}
-
 static void refuse_pest_body(peg_scanner ahead) {
+  skip(&ahead);
   peg_place place = peg_scan_place(&ahead);
   if (peg_scan_sees_any(&ahead, "_@$!")) ahead.at++;
   if (peg_scan_sees(&ahead, "{") && !peg_is_digit(ahead.text[ahead.at + 1]))
@@ -280,43 +174,27 @@ static void refuse_pest_body(peg_scanner ahead) {
                     "in Ford's notation the expression follows the arrow");
 }
 
-static void read_definition(peg_scanner *s) {
-  peg_rule rule = {.place = peg_scan_place(s)};
-  rule.name = peg_scan_name(s);
-  if (rule.name.length == 0) expected(s, "the name of a rule");
-  skip(s);
-  peg_read_parameters(s, COMMENTS);
-  if (!take_arrow(s)) {
-    refuse_foreign_head(s);
-    if (peg_scan_sees(s, "::=") || peg_scan_sees(s, "->") || peg_scan_sees(s, "--"))
-      refuse_mistakes(s);
-    peg_scan_expected(s, "\"<-\" after the name of the rule");
+static void check_head(const peg_scanner *s, bool has_arrow) {
+  static const peg_mistake heads[] = {
+      {":", "a rule in Ford's notation is written Name <- expression"},
+  };
+  if (has_arrow) {
+    if (peg_scan_sees(s, "-")) peg_scan_reject(s, peg_scan_place(s), wrong_arrow);
+    refuse_pest_body(*s);
+  } else if (peg_scan_sees(s, "::=") || peg_scan_sees(s, "->") || peg_scan_sees(s, "--")) {
+    refuse_mistakes(s);
+  } else {
+    peg_scan_refuse_mistakes(s, heads, PEG_COUNT_OF(heads));
   }
-  if (peg_scan_sees(s, "-")) peg_scan_reject(s, peg_scan_place(s), wrong_arrow);
-  skip(s);
-  refuse_pest_body(*s);
-  uint32_t index = peg_build_rule(s->builder, rule);
-  peg_build_body(s->builder, index, read_choice(s));
-  if (peg_scan_take(s, ";"))
-    skip(s);
-  else if (!peg_scan_done(s) && !sees_definition(*s))
-    expected(s, "an expression or the next rule");
 }
 
-// A first source is an expression unless it starts with what can only be the name of a rule.
-static bool is_bare(peg_scanner ahead) {
-  if (!sees_term(&ahead)) return false;
+// It is not if it starts with what can only be the name of a rule.
+static bool is_bare(const peg_reader *r) {
+  peg_scanner ahead = r->p.s;
   peg_string name = peg_scan_reference(&ahead, peg_scan_name);
   skip(&ahead);
   return name.length == 0 || peg_scan_done(&ahead) || peg_scan_sees_any(&ahead, "/*+?^") ||
-         peg_is_builtin(ahead.builder, name);
-}
-
-static void read_expression(peg_scanner *s) {
-  if (peg_scan_done(s)) peg_scan_expected(s, "an expression");
-  uint32_t rule = peg_build_expression_rule(s->builder, peg_scan_place(s));
-  peg_build_body(s->builder, rule, read_choice(s));
-  if (!peg_scan_done(s)) expected(s, "the end of the expression");
+         peg_is_builtin(r->b, name);
 }
 
 static void find_arities(peg_scanner s, peg_map *arities) {
@@ -328,17 +206,34 @@ static void find_arities(peg_scanner s, peg_map *arities) {
   }
 }
 
+static const peg_dialect ford = {
+    .comments = COMMENTS,
+    .arrows = {"<-", "←", "=", ":="},
+    .bars = "/",
+    .primaries = (const peg_construct[]){{"'", .read = read_literal},
+                                         {"\"", .read = read_literal},
+                                         {"ε", .read = read_epsilon},
+                                         {"", open_use, .fits = sees_use},
+                                         {0}},
+    .suffixes = (const peg_construct[]){{"{", .read = read_counts},
+                                        {"^", read_commit, .fits = sees_commit},
+                                        {0}},
+    .escapes = PEG_BACKSLASH | PEG_OCTAL,
+    .controls = "fnrtv",
+    .verbatim = "'\"[]\\-^",
+    .fold = PEG_FOLD_UNICODE,
+    .read_named_member = doubt_lua_class,
+    .has_parameters = true,
+    .refuse_mistakes = refuse_mistakes,
+    .check_head = check_head,
+    .is_bare = is_bare,
+};
+
 void peg_read_ford(peg_builder *b) {
-  peg_map arities = {0};
+  reader r = {.r = {.b = b, .dialect = &ford}};
   for (uint32_t source = 0; source < b->model->source_count; source++)
-    find_arities(peg_scanner_open(b, source), &arities);
-  for (uint32_t source = 0; source < b->model->source_count; source++) {
-    peg_scanner s = peg_scanner_open(b, source);
-    s.arities = &arities;
-    skip(&s);
-    if (source == b->derived || (source == 0 && is_bare(s))) read_expression(&s);
-    while (!peg_scan_done(&s)) read_definition(&s);
-  }
+    find_arities(peg_scanner_open(b, source), &r.arities);
+  peg_read_family(&r.r);
   peg_resolve_with_builtins(b);
   peg_check_loops(b);
 }

@@ -12,8 +12,8 @@ typedef struct {
   peg_arena *arena;
   peg_string text;
   uint32_t source, at;
-  uint32_t depth;
-  PEG_LIST(peg_value) keys, items; // the members so far of the arrays and objects that are open
+  PEG_LIST(peg_value) open; // the arrays and objects that have begun, with their counts so far
+  PEG_LIST(peg_value) keys, items; // their members so far
 } reader;
 
 static int peek(const reader *r) {
@@ -158,11 +158,31 @@ static peg_string read_string(reader *r) {
 
 // ---- Values ------------------------------------------------------------------------------------
 
-static peg_value read_value(reader *r);
+// A value that is no array or object, or the opening bracket of one; and the blanks around that.
+static peg_value read_start(reader *r) {
+  skip_blanks(r);
+  peg_value value = {.kind = PEG_VALUE_NULL, .offset = r->at};
+  if (peek(r) == '{' || peek(r) == '[') {
+    value.kind = r->text.bytes[r->at++] == '{' ? PEG_VALUE_OBJECT : PEG_VALUE_ARRAY;
+    value.items = value.keys = NULL;
+    value.count = 0;
+  } else if (accept(r, '"')) {
+    value.kind = PEG_VALUE_STRING;
+    value.string = read_string(r);
+  } else if (peek(r) == '-' || at_digit(r)) {
+    read_number(r, &value);
+  } else if (!accept_word(r, PEG_STRING("null"))) {
+    value.kind = PEG_VALUE_BOOLEAN;
+    value.boolean = accept_word(r, PEG_STRING("true"));
+    if (!value.boolean && !accept_word(r, PEG_STRING("false"))) fail_expecting(r, "a JSON value");
+  }
+  skip_blanks(r);
+  return value;
+}
 
 static void read_key(reader *r) {
   if (peek(r) != '"') fail_expecting(r, "a member's name in double quotes");
-  peg_value key = read_value(r);
+  peg_value key = read_start(r);
   PEG_PUSH(r->arena, r->keys, key);
   if (!accept(r, ':')) fail_expecting(r, "\":\"");
 }
@@ -177,48 +197,42 @@ static bool read_separator(reader *r, int closing) {
   return true;
 }
 
-static void read_members(reader *r, peg_value *value, int closing) {
-  if (++r->depth > PEG_MAX_NESTING) fail_at(r, value->offset, "the JSON is nested too deeply");
-  bool object = closing == '}';
-  size_t count = 0;
-  skip_blanks(r);
-  for (bool more = !accept(r, closing); more; more = read_separator(r, closing), count++) {
-    if (object) read_key(r);
-    peg_value item = read_value(r);
-    PEG_PUSH(r->arena, r->items, item);
-  }
-  r->depth--;
-  value->kind = object ? PEG_VALUE_OBJECT : PEG_VALUE_ARRAY;
-  value->count = count;
-  value->items = value->keys = NULL;
-  if (count == 0) return;
-  r->items.count -= (uint32_t)count;
-  value->items = peg_arena_copy(r->arena, r->items.items + r->items.count, count, sizeof *value);
-  if (!object) return;
-  r->keys.count -= (uint32_t)count;
-  value->keys = peg_arena_copy(r->arena, r->keys.items + r->keys.count, count, sizeof *value);
+static int closing_of(const peg_value *value) {
+  return value->kind == PEG_VALUE_OBJECT ? '}' : ']';
 }
 
-// A value, with the blanks around it.
-static peg_value read_value(reader *r) {
+static peg_value close_innermost(reader *r) {
+  peg_value value = r->open.items[--r->open.count];
   skip_blanks(r);
-  peg_value value = {.kind = PEG_VALUE_NULL, .offset = r->at};
-  if (accept(r, '{')) {
-    read_members(r, &value, '}');
-  } else if (accept(r, '[')) {
-    read_members(r, &value, ']');
-  } else if (accept(r, '"')) {
-    value.kind = PEG_VALUE_STRING;
-    value.string = read_string(r);
-  } else if (peek(r) == '-' || at_digit(r)) {
-    read_number(r, &value);
-  } else if (!accept_word(r, PEG_STRING("null"))) {
-    value.kind = PEG_VALUE_BOOLEAN;
-    value.boolean = accept_word(r, PEG_STRING("true"));
-    if (!value.boolean && !accept_word(r, PEG_STRING("false"))) fail_expecting(r, "a JSON value");
-  }
-  skip_blanks(r);
+  if (value.count == 0) return value;
+  r->items.count -= (uint32_t)value.count;
+  value.items =
+      peg_arena_copy(r->arena, r->items.items + r->items.count, value.count, sizeof value);
+  if (value.kind != PEG_VALUE_OBJECT) return value;
+  r->keys.count -= (uint32_t)value.count;
+  value.keys = peg_arena_copy(r->arena, r->keys.items + r->keys.count, value.count, sizeof value);
   return value;
+}
+
+static peg_value read_value(reader *r) {
+  for (;;) {
+    if (r->open.count > 0 && r->open.items[r->open.count - 1].kind == PEG_VALUE_OBJECT) read_key(r);
+    peg_value value = read_start(r);
+    if (value.kind == PEG_VALUE_ARRAY || value.kind == PEG_VALUE_OBJECT) {
+      if (r->open.count == PEG_MAX_NESTING)
+        fail_at(r, value.offset, "the JSON is nested too deeply");
+      PEG_PUSH(r->arena, r->open, value);
+      if (!accept(r, closing_of(&value))) continue;
+      value = close_innermost(r);
+    }
+    for (; r->open.count > 0; value = close_innermost(r)) {
+      peg_value *whole = &r->open.items[r->open.count - 1];
+      PEG_PUSH(r->arena, r->items, value);
+      whole->count++;
+      if (read_separator(r, closing_of(whole))) break;
+    }
+    if (r->open.count == 0) return value;
+  }
 }
 
 const peg_value *peg_json_read(peg_arena *arena, peg_string text, uint32_t source) {

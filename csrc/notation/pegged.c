@@ -183,66 +183,90 @@ static void declare_rules(reader *r) {
 
 // ---- Expressions -------------------------------------------------------------------------------
 
-// Where no shape applies. It is any kind that is not one.
-#define UNSHAPED PEG_EXPR_EMPTY
-
-static peg_expr *lower(peg_expansion *x, const peg_expr *term, peg_expr **arguments);
+// A term's setting is the shape that applies to it. That passes through spacing, and through a
+// parameter, to find out whether it applies to a call.
+enum { WHOLE_BODY, UNSHAPED };
 
 // A predefined rule that is one terminal stands as that terminal, under its name.
-static peg_expr *lower_call(reader *r, const peg_expr *call, peg_expr **arguments, bool kept) {
+static peg_expr *lower_call(reader *r, const peg_expr *call, bool kept) {
   if (call->rule == PEG_NONE)
     return peg_build_call_of(r->b, call->place, peg_find_callee(r->b, call->callee, call->place));
   const peg_definition *callee = definition_at(r, call->rule);
   if (!is_predefined(r, call->rule) || kept || callee->body->count > 0)
-    return peg_build_call_of(r->b, call->place, instantiate(r, call, arguments, kept));
+    return peg_build_call_of(r->b, call->place, instantiate(r, call, r->expansion.filled, kept));
   peg_expr *terminal = peg_build_like(r->b, callee->body, NULL);
   terminal->place = call->place;
   terminal->written = callee->name;
   return terminal;
 }
 
-static peg_expr *lower_lookahead(reader *r, const peg_expr *term, peg_expr **arguments) {
-  peg_expr *expr = peg_expand_parts(&r->expansion, term, arguments);
-  const peg_expr *operand = term->parts[0];
-  if (operand->kind == PEG_EXPR_PARAMETER && arguments[operand->parameter]->written.bytes)
-    operand = arguments[operand->parameter];
-  if (!expr->parts[0]->written.bytes) expr->parts[0]->written = operand->written;
-  return expr;
+// A term with its spacing is a PENDING of members, which a sequence around it takes for its own.
+static void append(reader *r, peg_exprs *members, peg_expr *lowered) {
+  bool is_list = lowered->kind == PEG_EXPR_PENDING;
+  for (uint32_t i = 0; i < (is_list ? lowered->count : 1); i++) {
+    peg_expr *member = is_list ? lowered->parts[i] : lowered;
+    bool skipped = members->count > 0 && members->items[members->count - 1]->kind == PEG_EXPR_SKIP;
+    if (!skipped || member->kind != PEG_EXPR_SKIP || !r->expansion.skips_merge)
+      PEG_PUSH(r->b->scratch, *members, member);
+  }
 }
 
-static void append(reader *r, peg_exprs *members, const peg_expr *term, peg_expr **arguments,
-                   peg_expr_kind shape);
+static peg_expr *as_one(reader *r, peg_expr *lowered) {
+  if (lowered->kind != PEG_EXPR_PENDING) return lowered;
+  return peg_build_operator(r->b, PEG_EXPR_SEQUENCE, lowered->place, lowered->parts,
+                            lowered->count);
+}
 
-static peg_expr *lower_sequence(reader *r, const peg_expr *term, peg_expr **arguments) {
+static peg_expr *spacing(reader *r, peg_place place) {
+  peg_expr call = call_of(r->spacing, place);
+  return peg_build_unary(r->b, PEG_EXPR_SKIP, place, lower_call(r, &call, false));
+}
+
+static peg_expr *lower_spaced(reader *r, peg_place place, peg_expr *inside) {
   peg_exprs members = {0};
-  for (uint32_t i = 0; i < term->count; i++)
-    append(r, &members, term->parts[i], arguments, UNSHAPED);
+  append(r, &members, spacing(r, place));
+  append(r, &members, inside);
+  append(r, &members, spacing(r, place));
+  peg_expr list = {PEG_EXPR_PENDING, .place = place, .parts = members.items,
+                   .count = members.count};
+  return peg_arena_copy(r->b->scratch, &list, 1, sizeof list);
+}
+
+static peg_expr *lower_sequence(reader *r, const peg_expr *term, peg_expr *const *parts) {
+  peg_exprs members = {0};
+  for (uint32_t i = 0; i < term->count; i++) append(r, &members, parts[i]);
   if (term->place.offset == PEG_NONE) { // the option `spacing` leaves predefined rules alone
     return peg_build_operator(r->b, PEG_EXPR_SEQUENCE, term->place, members.items, members.count);
   }
   return peg_build_sequence(r->b, term->place, members.items, members.count);
 }
 
-static peg_expr *lower_unshaped(reader *r, const peg_expr *term, peg_expr **arguments) {
-  if (is_shape(term->kind)) return lower(&r->expansion, term, arguments);
-  switch (term->kind) {
-  case PEG_EXPR_CALL: return lower_call(r, term, arguments, false);
-  case PEG_EXPR_SEQUENCE: return lower_sequence(r, term, arguments);
-  case PEG_EXPR_AND:
-  case PEG_EXPR_NOT: return lower_lookahead(r, term, arguments);
-  default: return peg_expand_parts(&r->expansion, term, arguments);
-  }
+static void show_operand(const reader *r, const peg_expr *operand, peg_expr *lowered) {
+  peg_expr **arguments = r->expansion.filled;
+  if (operand->kind == PEG_EXPR_PARAMETER && arguments[operand->parameter]->written.bytes)
+    operand = arguments[operand->parameter];
+  if (!lowered->written.bytes) lowered->written = operand->written;
+}
+
+static peg_expr *lower_unshaped(reader *r, const peg_expr *term, peg_expr *const *parts) {
+  if (is_shape(term->kind)) return as_one(r, parts[0]);
+  if (term->kind == PEG_EXPR_CALL) return lower_call(r, term, false);
+  if (term->kind == PEG_EXPR_SEQUENCE) return lower_sequence(r, term, parts);
+  peg_expr **whole = PEG_NEW(r->b->scratch, peg_expr *, term->count);
+  for (uint32_t i = 0; i < term->count; i++) whole[i] = as_one(r, parts[i]);
+  if (term->kind == PEG_EXPR_AND || term->kind == PEG_EXPR_NOT)
+    show_operand(r, term->parts[0], whole[0]);
+  return peg_expand_like(&r->expansion, term, whole);
 }
 
 // Most shapes mean one thing for a call of a rule that makes a node, and another for the rest.
-static peg_expr *lower_shaped(reader *r, const peg_expr *term, peg_expr **arguments,
-                              peg_expr_kind shape) {
+static peg_expr *lower_shaped(reader *r, const peg_expr *term, peg_expr *const *parts,
+                              uint32_t shape) {
   bool call = term->kind == PEG_EXPR_CALL;
   bool own = call && !is_predefined(r, term->rule);
-  if (shape == PEG_PEGGED_KEEP && call && !own) {
-    return peg_build_unary(r->b, PEG_EXPR_LEAF, term->place, lower_call(r, term, arguments, true));
-  }
-  peg_expr *expr = lower_unshaped(r, term, arguments);
+  if (shape == PEG_PEGGED_KEEP && call && !own)
+    return peg_build_unary(r->b, PEG_EXPR_LEAF, term->place, lower_call(r, term, true));
+  peg_expr *expr = lower_unshaped(r, term, parts);
   if (own && shape == PEG_PEGGED_FUSE)
     return peg_build_unary(r->b, PEG_EXPR_LEAF, term->place, expr);
   if (own && shape == PEG_PEGGED_PROPAGATE)
@@ -252,40 +276,27 @@ static peg_expr *lower_shaped(reader *r, const peg_expr *term, peg_expr **argume
   return discards && !terminal ? peg_build_unary(r->b, PEG_EXPR_DISCARD, term->place, expr) : expr;
 }
 
-static void append_spacing(reader *r, peg_exprs *members, peg_place place) {
-  bool repeated = members->count > 0 && members->items[members->count - 1]->kind == PEG_EXPR_SKIP;
-  if (repeated && r->expansion.skips_merge) return;
-  peg_expr call = call_of(r->spacing, place);
-  peg_expr *skip = peg_build_unary(r->b, PEG_EXPR_SKIP, place, lower_call(r, &call, NULL, false));
-  PEG_PUSH(r->b->scratch, *members, skip);
+static uint32_t shape_of_part(PEG_UNUSED peg_rewriter *w, const peg_expr *term,
+                              PEG_UNUSED uint32_t index, uint32_t shape) {
+  if (term->kind == PEG_EXPR_CALL) return PEG_NONE;
+  if (term->kind == PEG_PEGGED_SPACED && shape != WHOLE_BODY) return shape;
+  return is_shape(term->kind) ? term->kind : UNSHAPED;
 }
 
-// Appends a term to a sequence, with its spacing as further members. A shape passes through that
-// spacing, and through a parameter, to find out whether it applies to a call.
-static void append(reader *r, peg_exprs *members, const peg_expr *term, peg_expr **arguments,
-                   peg_expr_kind shape) {
+static peg_expr *lower(peg_rewriter *w, const peg_expr *term, uint32_t shape,
+                       peg_expr *const *parts) {
+  reader *r = (reader *)w;
+  if (term->kind == PEG_EXPR_PARAMETER)
+    return peg_rewrite(w, r->expansion.filled[term->parameter], shape);
   peg_expansion_spend(&r->expansion, 1);
-  peg_builder_enter(r->b, term->place);
-  if (term->kind == PEG_EXPR_PARAMETER) term = arguments[term->parameter];
-  if (term->kind == PEG_PEGGED_SPACED) {
-    append_spacing(r, members, term->place);
-    append(r, members, term->parts[0], arguments, shape);
-    append_spacing(r, members, term->place);
-  } else if (is_shape(term->kind) && shape == UNSHAPED) {
-    append(r, members, term->parts[0], arguments, term->kind);
-  } else {
-    peg_expr *member = lower_shaped(r, term, arguments, shape);
-    PEG_PUSH(r->b->scratch, *members, member);
-  }
-  peg_builder_leave(r->b);
-}
-
-static peg_expr *lower(peg_expansion *x, const peg_expr *term, peg_expr **arguments) {
-  reader *r = (reader *)x;
-  peg_exprs members = {0};
-  append(r, &members, term, arguments, UNSHAPED);
-  if (members.count == 1) return members.items[0];
-  return peg_build_operator(r->b, PEG_EXPR_SEQUENCE, term->place, members.items, members.count);
+  peg_expr *lowered;
+  if (term->kind == PEG_PEGGED_SPACED)
+    lowered = lower_spaced(r, term->place, parts[0]);
+  else if (is_shape(term->kind) && shape == UNSHAPED)
+    lowered = parts[0];
+  else
+    lowered = lower_shaped(r, term, parts, shape);
+  return shape == WHOLE_BODY ? as_one(r, lowered) : lowered;
 }
 
 // ---- The grammar -------------------------------------------------------------------------------
@@ -301,7 +312,7 @@ static void add_uncalled(reader *r) {
 }
 
 void peg_read_pegged(peg_builder *b) {
-  reader r = {{.b = b, .lower = lower}, b, .grammar.builder = b};
+  reader r = {{{b, shape_of_part, lower}, .b = b}, b, .grammar.builder = b};
   peg_pegged_predefine(&r.grammar);
   r.predefined_count = r.grammar.definitions.count;
   for (uint32_t i = 0; i < b->model->source_count; i++) peg_pegged_parse(&r.grammar, i);

@@ -2,16 +2,16 @@
 #include "notation/pegged_syntax.h"
 
 #include "model/import.h"
+#include "notation/parser.h"
 #include "notation/pegged_tokens.h"
 
 typedef struct {
-  peg_scanner s;
+  peg_parser base;
   peg_builder *b;
   peg_pegged *grammar;
   bool predefining;
   // Of the definition being read.
   peg_definition definition;
-
   bool spaced;
 } parser;
 
@@ -20,9 +20,7 @@ static void skip(peg_scanner *s) {
 }
 
 static bool take(peg_scanner *s, const char *token) {
-  if (!peg_scan_take(s, token)) return false;
-  skip(s);
-  return true;
+  return peg_scan_token(s, PEG_COMMENTS_HASH, token);
 }
 
 static void refuse_mistakes(const peg_scanner *s) {
@@ -67,20 +65,21 @@ static peg_expr *loop(parser *p, peg_place place, peg_expr *round, uint64_t min)
   return term;
 }
 
-static peg_expr *join(parser *p, peg_expr_kind kind, peg_exprs parts) {
+static peg_expr *join(peg_parser *base, peg_expr_kind kind, peg_exprs parts) {
+  parser *p = (parser *)base;
   return parts.count == 1 ? parts.items[0] : make(p, kind, parts.items[0]->place, parts);
 }
 
 // A terminal that began at `place` and has just been read.
 static peg_expr *make_terminal(parser *p, peg_expr_kind kind, peg_place place) {
   peg_expr *term = make(p, kind, place, (peg_exprs){0});
-  term->written = peg_scan_written(&p->s, place);
+  term->written = peg_scan_written(&p->base.s, place);
   return term;
 }
 
 // Notes how messages show a term that began at `place` and has just been read.
 static peg_expr *shown(parser *p, peg_place place, peg_expr *term) {
-  if (!term->written.bytes) term->written = peg_scan_written(&p->s, place);
+  if (!term->written.bytes) term->written = peg_scan_written(&p->base.s, place);
   return term;
 }
 
@@ -113,12 +112,10 @@ static bool at_member(const peg_scanner *s) {
 
 // ---- Expressions -------------------------------------------------------------------------------
 
-static peg_expr *parse_expression(parser *p);
-
 static peg_expr *parse_literal(parser *p) {
-  peg_place place = peg_scan_place(&p->s);
-  peg_string text = peg_pegged_literal(&p->s);
-  peg_fold fold = peg_scan_take(&p->s, "i") ? PEG_FOLD_ASCII : PEG_FOLD_NONE;
+  peg_place place = peg_scan_place(&p->base.s);
+  peg_string text = peg_pegged_literal(&p->base.s);
+  peg_fold fold = peg_scan_take(&p->base.s, "i") ? PEG_FOLD_ASCII : PEG_FOLD_NONE;
   for (size_t i = 0; i < text.length && fold == PEG_FOLD_ASCII; i++) {
     bool ascii = (unsigned char)text.bytes[i] <= INT8_MAX;
     if (!ascii && p->b->model->encoding == PEG_UTF8) fold = PEG_FOLD_UNICODE;
@@ -130,8 +127,8 @@ static peg_expr *parse_literal(parser *p) {
 }
 
 static peg_expr *parse_class(parser *p) {
-  peg_place place = peg_scan_place(&p->s);
-  peg_pegged_members members = peg_pegged_class(&p->s);
+  peg_place place = peg_scan_place(&p->base.s);
+  peg_pegged_members members = peg_pegged_class(&p->base.s);
   peg_expr *set = make_terminal(p, PEG_EXPR_SET, place);
   set->set = members.set;
   peg_exprs choices = {0};
@@ -142,19 +139,22 @@ static peg_expr *parse_class(parser *p) {
     PEG_PUSH(p->b->scratch, choices, literal);
   }
   PEG_PUSH(p->b->scratch, choices, set);
-  return join(p, PEG_EXPR_CHOICE, choices);
+  return join(&p->base, PEG_EXPR_CHOICE, choices);
 }
 
-static peg_exprs parse_arguments(parser *p) {
-  peg_exprs arguments = {0};
-  if (!take(&p->s, "(")) return arguments;
-  do {
-    peg_place place = peg_scan_place(&p->s);
-    peg_expr *argument = shown(p, place, parse_expression(p));
-    PEG_PUSH(p->b->scratch, arguments, argument);
-  } while (take(&p->s, ","));
-  if (!peg_scan_take(&p->s, ")")) peg_scan_expected(&p->s, "\",\" or \")\"");
-  return arguments;
+static peg_expr *make_call(parser *p, peg_place place, peg_string name, peg_exprs arguments) {
+  peg_expr *term = make(p, PEG_EXPR_CALL, place, arguments);
+  term->written = term->callee = name;
+  return term;
+}
+
+static peg_expr *close_argument(peg_parser *base, const peg_level *level, peg_expr *argument) {
+  parser *p = (parser *)base;
+  peg_level next = {close_argument, level->start, .name = level->name, .held = level->held};
+  PEG_PUSH(p->b->scratch, next.held, shown(p, level->inside, argument));
+  if (take(&p->base.s, ",")) return peg_open_level(base, next);
+  if (!peg_scan_take(&p->base.s, ")")) peg_scan_expected(&p->base.s, "\",\" or \")\"");
+  return make_call(p, next.start, next.name, next.held);
 }
 
 static bool at_qualified_name(const peg_scanner *s) {
@@ -163,29 +163,29 @@ static bool at_qualified_name(const peg_scanner *s) {
 
 // The name after the grammar's own, which has been read as `qualifier`.
 static peg_string parse_qualified(parser *p, peg_place place, peg_string qualifier) {
-  peg_scan_expect(&p->s, ".");
-  peg_string name = peg_scan_name(&p->s);
-  if (!peg_string_equal(qualifier, p->grammar->name) || at_qualified_name(&p->s)) {
+  peg_scan_expect(&p->base.s, ".");
+  peg_string name = peg_scan_name(&p->base.s);
+  if (!peg_string_equal(qualifier, p->grammar->name) || at_qualified_name(&p->base.s)) {
     PEG_REJECT(
         p->b, place,
         "\"%s\" is a rule of another grammar, which cannot be called; if the \".\" is for any "
         "character, put a space beside it",
-        peg_show(p->b, peg_scan_written(&p->s, place)));
+        peg_show(p->b, peg_scan_written(&p->base.s, place)));
   }
   return name;
 }
 
 static peg_expr *parse_name(parser *p) {
-  peg_place place = peg_scan_place(&p->s);
-  peg_string name = peg_scan_name(&p->s);
+  peg_place place = peg_scan_place(&p->base.s);
+  peg_string name = peg_scan_name(&p->base.s);
   uint32_t parameter = peg_map_get(&p->b->parameter_indices, name);
-  if (peg_scan_sees_qualifier(&p->s) && peg_is_prefix(p->b, name)) {
-    p->s.at = place.offset;
-    name = peg_scan_reference(&p->s, peg_scan_name);
-  } else if (at_qualified_name(&p->s)) {
+  if (peg_scan_sees_qualifier(&p->base.s) && peg_is_prefix(p->b, name)) {
+    p->base.s.at = place.offset;
+    name = peg_scan_reference(&p->base.s, peg_scan_name);
+  } else if (at_qualified_name(&p->base.s)) {
     name = parse_qualified(p, place, name);
   } else if (parameter != PEG_NONE) {
-    if (peg_scan_sees(&p->s, "(")) {
+    if (peg_scan_sees(&p->base.s, "(")) {
       PEG_REJECT(
           p->b, place,
           "the parameter \"%s\" takes no arguments; for a sequence, put a space before \"(\"",
@@ -195,27 +195,23 @@ static peg_expr *parse_name(parser *p) {
     term->parameter = parameter;
     return term;
   }
-  peg_expr *term = make(p, PEG_EXPR_CALL, place, parse_arguments(p));
-  term->written = term->callee = name;
-  return term;
+  if (!take(&p->base.s, "(")) return make_call(p, place, name, (peg_exprs){0});
+  return peg_open_level(&p->base, (peg_level){close_argument, place, .name = name});
 }
 
-static peg_expr *parse_group(parser *p) {
-  peg_place opening = peg_scan_place(&p->s);
-  take(&p->s, "(");
-  peg_expr *group = parse_expression(p);
-  refuse_mistakes(&p->s);
-  peg_scan_close(&p->s, ")", opening);
+static peg_expr *close_group(peg_parser *base, const peg_level *level, peg_expr *group) {
+  refuse_mistakes(&base->s);
+  peg_scan_close(&base->s, ")", level->start);
   return group;
 }
 
 static peg_expr *parse_primary(parser *p) {
-  peg_scanner *s = &p->s;
+  peg_scanner *s = &p->base.s;
   peg_place place = peg_scan_place(s);
   if (peg_scan_sees_any(s, "'\"")) return parse_literal(p);
   if (peg_scan_sees(s, "[")) return parse_class(p);
   if (peg_scan_take(s, ".")) return make_terminal(p, PEG_EXPR_ANY, place);
-  if (peg_scan_sees(s, "(")) return parse_group(p);
+  if (take(s, "(")) return peg_open_level(&p->base, (peg_level){close_group, .start = place});
   if (at_definition(*s)) {
     PEG_REJECT(p->b, ((peg_place){s->source, s->token_end}),
                "expected an expression before the next rule");
@@ -225,24 +221,23 @@ static peg_expr *parse_primary(parser *p) {
 }
 
 static bool parse_action(parser *p) {
-  if (!peg_scan_sees(&p->s, "{")) return false;
-  PEG_PUSH(p->b->scratch, p->definition.actions, peg_scan_place(&p->s));
-  peg_pegged_skip_action(&p->s);
-  skip(&p->s);
+  if (!peg_scan_sees(&p->base.s, "{")) return false;
+  PEG_PUSH(p->b->scratch, p->definition.actions, peg_scan_place(&p->base.s));
+  peg_pegged_skip_action(&p->base.s);
+  skip(&p->base.s);
   return true;
 }
 
-static peg_expr *parse_suffixed(parser *p) {
-  peg_place place = peg_scan_place(&p->s);
-  peg_expr *term = parse_primary(p);
-  skip(&p->s);
+static peg_expr *parse_suffixes(peg_parser *base, peg_place place, peg_expr *term) {
+  parser *p = (parser *)base;
+  skip(&p->base.s);
   if (p->spaced) term = wrap(p, PEG_PEGGED_SPACED, place, term);
   for (;;) {
-    if (take(&p->s, "?"))
+    if (take(&p->base.s, "?"))
       term = wrap(p, PEG_EXPR_OPTIONAL, place, term);
-    else if (take(&p->s, "*"))
+    else if (take(&p->base.s, "*"))
       term = loop(p, place, term, 0);
-    else if (take(&p->s, "+"))
+    else if (take(&p->base.s, "+"))
       term = loop(p, place, term, 1);
     else if (!parse_action(p))
       return term;
@@ -264,60 +259,50 @@ static bool take_shape(peg_scanner *s, peg_expr_kind *kind) {
   return true;
 }
 
-static peg_expr *parse_member(parser *p) {
-  peg_place place = peg_scan_place(&p->s);
-  peg_expr_kind kind = PEG_EXPR_AND;
-  if (take(&p->s, "!"))
-    kind = PEG_EXPR_NOT;
-  else if (!take(&p->s, "&") && !take_shape(&p->s, &kind))
-    return parse_suffixed(p);
-  peg_place start = peg_scan_place(&p->s);
-  peg_builder_enter(p->b, place);
-  peg_expr *operand = parse_member(p);
-  peg_builder_leave(p->b);
-  if (kind == PEG_EXPR_AND || kind == PEG_EXPR_NOT) shown(p, start, operand);
-  return wrap(p, kind, place, operand);
+static peg_expr *close_prefix(peg_parser *base, const peg_level *level, peg_expr *operand) {
+  parser *p = (parser *)base;
+  if (level->kind == PEG_EXPR_AND || level->kind == PEG_EXPR_NOT) shown(p, level->inside, operand);
+  return wrap(p, level->kind, level->start, operand);
 }
 
-static peg_expr *parse_sequence(parser *p) {
-  peg_exprs members = {0};
-  do {
-    peg_expr *member = parse_member(p);
-    PEG_PUSH(p->b->scratch, members, member);
-  } while (at_member(&p->s));
-  return join(p, PEG_EXPR_SEQUENCE, members);
+static peg_expr *parse_member(peg_parser *base) {
+  peg_scanner *s = &base->s;
+  peg_level level = {close_prefix, peg_scan_place(s), .is_prefix = true, .kind = PEG_EXPR_AND};
+  if (take(s, "!"))
+    level.kind = PEG_EXPR_NOT;
+  else if (!take(s, "&") && !take_shape(s, &level.kind))
+    return parse_primary((parser *)base);
+  return peg_open_level(base, level);
 }
 
-static peg_expr *parse_expression(parser *p) {
-  peg_scanner *s = &p->s;
-  peg_builder_enter(p->b, peg_scan_place(s));
-  bool longest = !take(s, "/") && take(s, "|");
-  peg_exprs choices = {0};
-  do {
-    peg_expr *choice = parse_sequence(p);
-    PEG_PUSH(p->b->scratch, choices, choice);
-    if (choices.count == 1 && peg_scan_sees(s, "|")) longest = true;
-    if (peg_scan_sees(s, "/")) refuse_mistakes(s);
-  } while (take(s, longest ? "|" : "/"));
-  if (peg_scan_sees_any(s, "/|")) {
-    PEG_REJECT(p->b, peg_scan_place(s), "\"/\" and \"|\" cannot be mixed without parentheses");
-  }
-  peg_builder_leave(p->b);
-  return join(p, longest ? PEG_EXPR_LONGEST : PEG_EXPR_CHOICE, choices);
+static peg_next find_next(peg_parser *base, peg_level *level) {
+  peg_scanner *s = &base->s;
+  bool is_first = level->alternatives.count == 0;
+  if (is_first && level->members.count == 0) level->is_longest = !take(s, "/") && take(s, "|");
+  if (level->members.count == 0 || at_member(s)) return PEG_NEXT_MEMBER;
+  if (is_first && peg_scan_sees(s, "|")) level->is_longest = true;
+  if (peg_scan_sees(s, "/")) refuse_mistakes(s);
+  if (take(s, level->is_longest ? "|" : "/")) return PEG_NEXT_ALTERNATIVE;
+  if (peg_scan_sees_any(s, "/|"))
+    PEG_REJECT(s->builder, peg_scan_place(s),
+               "\"/\" and \"|\" cannot be mixed without parentheses");
+  return PEG_NEXT_NOTHING;
 }
+
+static const peg_syntax syntax = {find_next, parse_member, parse_suffixes, join};
 
 // ---- Definitions -------------------------------------------------------------------------------
 
 static void parse_parameter(parser *p) {
   peg_definition *definition = &p->definition;
-  peg_place place = peg_scan_place(&p->s);
-  peg_string name = peg_scan_name(&p->s);
-  if (name.length == 0) peg_scan_expected(&p->s, "the name of a parameter");
-  skip(&p->s);
+  peg_place place = peg_scan_place(&p->base.s);
+  peg_string name = peg_scan_name(&p->base.s);
+  if (name.length == 0) peg_scan_expected(&p->base.s, "the name of a parameter");
+  skip(&p->base.s);
   peg_expr *fallback = NULL;
-  if (take(&p->s, "=")) {
-    peg_place start = peg_scan_place(&p->s);
-    fallback = shown(p, start, parse_expression(p));
+  if (take(&p->base.s, "=")) {
+    peg_place start = peg_scan_place(&p->base.s);
+    fallback = shown(p, start, peg_parse(&p->base));
   } else if (definition->required++ < definition->defaults.count) {
     PEG_REJECT(p->b, place, "the parameter \"%s\" needs a default, as an earlier one has one",
                peg_show(p->b, name));
@@ -328,20 +313,20 @@ static void parse_parameter(parser *p) {
 
 // The arrow and what follows it.
 static peg_expr *parse_body(parser *p) {
-  peg_scanner *s = &p->s;
+  peg_scanner *s = &p->base.s;
   if (!peg_scan_take(s, "<")) expected(s, "an arrow such as \"<-\"");
   peg_expr_kind shape = PEG_PEGGED_DISCARD;
   p->definition.silent = peg_scan_sees(s, ":");
   bool shaped = take_shape(s, &shape);
   p->spaced = !shaped && !take(s, "-") && !parse_action(p);
   if (p->spaced) skip(s);
-  peg_expr *body = parse_expression(p);
+  peg_expr *body = peg_parse(&p->base);
   return shaped ? wrap(p, shape, body->place, body) : body;
 }
 
 static void begin_definition(parser *p) {
-  p->definition = (peg_definition){.place = p->predefining ? PEG_NOWHERE : peg_scan_place(&p->s)};
-
+  p->definition =
+      (peg_definition){.place = p->predefining ? PEG_NOWHERE : peg_scan_place(&p->base.s)};
   p->spaced = false;
 }
 
@@ -349,7 +334,8 @@ static void begin_definition(parser *p) {
 static void add_passage(parser *p, uint32_t start) {
   const peg_definition *d = &p->definition;
   if (p->predefining) return;
-  peg_passage passage = {d->name, {p->s.text + start, p->s.at - start}, d->defaults.count, d->bare};
+  peg_passage passage = {
+      d->name, {p->base.s.text + start, p->base.s.at - start}, d->defaults.count, d->bare};
   PEG_PUSH(p->b->arena, p->grammar->passages, passage);
 }
 
@@ -360,7 +346,7 @@ static void end_definition(parser *p) {
 }
 
 static void parse_definition(parser *p) {
-  peg_scanner *s = &p->s;
+  peg_scanner *s = &p->base.s;
   begin_definition(p);
   p->definition.name = peg_scan_name(s);
   if (p->definition.name.length == 0) expected(s, "the name of a rule");
@@ -375,10 +361,10 @@ static void parse_definition(parser *p) {
 }
 
 static void parse_definitions(parser *p) {
-  while (!peg_scan_done(&p->s)) {
+  while (!peg_scan_done(&p->base.s)) {
     parse_definition(p);
-    if (!peg_scan_done(&p->s) && !at_definition(p->s))
-      expected(&p->s, "an expression or the next rule");
+    if (!peg_scan_done(&p->base.s) && !at_definition(p->base.s))
+      expected(&p->base.s, "an expression or the next rule");
   }
 }
 
@@ -386,39 +372,39 @@ static void parse_bare_expression(parser *p, peg_string name) {
   begin_definition(p);
   p->definition.name = name;
   p->definition.bare = true;
-  p->definition.body = parse_expression(p);
-  if (!peg_scan_done(&p->s)) expected(&p->s, "the end of the expression");
+  p->definition.body = peg_parse(&p->base);
+  if (!peg_scan_done(&p->base.s)) expected(&p->base.s, "the end of the expression");
   end_definition(p);
 }
 
 // `A :B` is an expression, so a colon that stands apart from the name must have rules after it.
 static bool parse_header(parser *p) {
-  peg_scanner s = p->s;
+  peg_scanner s = p->base.s;
   if (!skip_head(&s)) return false;
   bool attached = peg_scan_sees(&s, ":") && !peg_scan_sees(&s, "::");
   skip(&s);
   if (!take(&s, ":") || !(attached || peg_scan_done(&s) || at_definition(s))) return false;
-  peg_string name = peg_scan_name(&p->s);
-  if (peg_scan_sees(&p->s, "(")) {
-    PEG_REJECT(p->b, peg_scan_place(&p->s),
+  peg_string name = peg_scan_name(&p->base.s);
+  if (peg_scan_sees(&p->base.s, "(")) {
+    PEG_REJECT(p->b, peg_scan_place(&p->base.s),
                "a grammar cannot have parameters, though its rules can");
   }
   if (!p->grammar->name.bytes) p->grammar->name = name;
-  p->s = s;
+  p->base.s = s;
   return true;
 }
 
 void peg_pegged_parse(peg_pegged *grammar, uint32_t source) {
   peg_builder *b = grammar->builder;
-  parser p = {peg_scanner_open(b, source), b, .grammar = grammar};
-  p.s.unicode_escapes = true;
-  uint32_t start = p.s.at;
-  skip(&p.s);
+  parser p = {{peg_scanner_open(b, source), .syntax = &syntax}, b, .grammar = grammar};
+  p.base.s.unicode_escapes = true;
+  uint32_t start = p.base.s.at;
+  skip(&p.base.s);
   bool has_header = source != b->derived && parse_header(&p);
   if (source == 0) add_passage(&p, start);
   if (source == b->derived)
     parse_bare_expression(&p, (peg_string){0});
-  else if (has_header || source > 0 || peg_scan_done(&p.s) || at_definition(p.s))
+  else if (has_header || source > 0 || peg_scan_done(&p.base.s) || at_definition(p.base.s))
     parse_definitions(&p);
   else
     parse_bare_expression(&p, PEG_STRING("start"));
@@ -465,7 +451,7 @@ static const struct {
 void peg_pegged_predefine(peg_pegged *grammar) {
   peg_builder *b = grammar->builder;
   peg_scanner text = {.builder = b, .text = predefined, .length = sizeof predefined - 1};
-  parser p = {text, b, grammar, .predefining = true};
+  parser p = {{text, .syntax = &syntax}, b, grammar, .predefining = true};
   parse_definitions(&p);
   for (size_t i = 0; i < PEG_COUNT_OF(primitives); i++) {
     begin_definition(&p);

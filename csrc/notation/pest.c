@@ -2,7 +2,6 @@
 // consume the blanks after them.
 #include "analysis/check.h"
 #include "notation/builtins.h"
-#include "notation/call.h"
 #include "notation/notation.h"
 #include "notation/term.h"
 #include "text/charset.h"
@@ -31,17 +30,12 @@ static const peg_mistake mistakes[] = {
     {";", "a rule in pest's notation ends at its \"}\", without a \";\""},
 };
 
-static peg_expr *read_argument(peg_scanner *s);
-static peg_expr *read_choice(peg_scanner *s);
-
 static void skip(peg_scanner *s) {
   peg_scan_blanks(s, COMMENTS);
 }
 
 static bool take(peg_scanner *s, const char *token) {
-  if (!peg_scan_take(s, token)) return false;
-  skip(s);
-  return true;
+  return peg_scan_token(s, COMMENTS, token);
 }
 
 // Whether `token` comes after the blanks, which are consumed only then.
@@ -186,87 +180,78 @@ static void refuse_continuation(const peg_scanner *s) {
                     "missing \"~\": pest's notation needs one between the members of a sequence");
 }
 
-// The expression from the bracket that comes next to its `closing` one.
-static peg_expr *read_bracketed(peg_scanner *s, const char *closing) {
-  peg_place bracket = peg_scan_place(s);
-  s->at++;
-  skip(s);
-  peg_expr *expr = read_choice(s);
-  peg_scan_close(s, closing, bracket);
-  return expr;
+static peg_expr *close_group(peg_parser *p, const peg_level *level, peg_expr *inside) {
+  peg_scan_close(&p->s, ")", level->bracket);
+  if (level->kind != PEG_EXPR_PUSH) return inside;
+  return peg_build_unary(p->s.builder, PEG_EXPR_PUSH, level->start, inside);
 }
 
-static peg_expr *read_group(peg_scanner *s) {
-  peg_builder_enter(s->builder, peg_scan_place(s));
-  peg_expr *expr = read_bracketed(s, ")");
-  peg_builder_leave(s->builder);
-  return expr;
+static peg_expr *open_group(peg_parser *p, peg_place start, peg_expr_kind kind) {
+  peg_level level = {close_group, start, .bracket = peg_scan_place(&p->s), .kind = kind};
+  peg_take(p, "(");
+  return peg_open_level(p, level);
 }
 
-static peg_expr *read_named(peg_scanner *s) {
+static peg_expr *read_named(peg_parser *p) {
+  peg_scanner *s = &p->s;
   peg_place start = peg_scan_place(s);
   peg_string name = peg_scan_reference(s, peg_scan_name);
   peg_expr_kind kind = peg_stack_kind(name);
-  if (kind == PEG_EXPR_CALL && peg_scan_sees(s, "("))
-    return peg_read_use(s, COMMENTS, start, name, read_argument);
+  if (kind == PEG_EXPR_CALL && peg_scan_sees(s, "(")) return peg_open_arguments(p, start, name);
   if (kind == PEG_EXPR_CALL) return peg_build_call(s->builder, start, name);
   if (kind == PEG_EXPR_PEEK && skip_to(s, "[")) return read_slice(s, start);
   if (kind != PEG_EXPR_PUSH && kind != PEG_EXPR_PUSH_LITERAL)
     return peg_build_terminal(s->builder, kind, start, name);
   skip(s);
   if (!peg_scan_sees(s, "(")) peg_scan_expected(s, "\"(\" and what to push");
-  if (kind == PEG_EXPR_PUSH_LITERAL) return read_push_literal(s, start);
-  return peg_build_unary(s->builder, PEG_EXPR_PUSH, start, read_group(s));
+  return kind == PEG_EXPR_PUSH ? open_group(p, start, kind) : read_push_literal(s, start);
 }
 
-static peg_expr *read_primary(peg_scanner *s) {
-  if (peg_scan_sees(s, "(")) return read_group(s);
+static peg_expr *close_tag(peg_parser *p, const peg_level *level, peg_expr *term) {
+  return peg_build_tag(p->s.builder, level->start, term, level->name);
+}
+
+static peg_expr *open_tag(peg_parser *p) {
+  refuse_hash_comment(&p->s);
+  peg_level level = {close_tag, peg_scan_place(&p->s), .is_prefix = true, .is_free = true};
+  peg_scan_take(&p->s, "#");
+  level.name = peg_scan_name(&p->s);
+  peg_skip(p);
+  peg_take(p, "=");
+  return peg_open_level(p, level);
+}
+
+static peg_expr *read_primary(peg_parser *p) {
+  peg_scanner *s = &p->s;
+  if (peg_scan_sees(s, "#") && !peg_top_level(p)->is_prefix) return open_tag(p);
+  if (peg_scan_sees_any(s, "&!")) return peg_open_lookahead(p);
+  if (peg_scan_sees(s, "(")) return open_group(p, peg_scan_place(s), PEG_EXPR_SEQUENCE);
   if (peg_scan_sees_any(s, "\"^")) return read_literal(s);
   if (peg_scan_sees(s, "'")) return read_range(s);
-  if (peg_is_name_start(peg_scan_peek(s)) && !sees_definition(*s)) return read_named(s);
+  if (peg_is_name_start(peg_scan_peek(s)) && !sees_definition(*s)) return read_named(p);
   expected(s, "an expression");
 }
 
-static peg_expr *read_tagged(peg_scanner *s) {
-  static const peg_term_syntax syntax = {
-      .comments = COMMENTS,
-      .not_count = "braces after an expression hold a count, such as {2} or {1,3}",
-      .read_primary = read_primary};
-  refuse_hash_comment(s);
-  peg_place start = peg_scan_place(s);
-  if (!peg_scan_take(s, "#")) return peg_read_term(s, &syntax);
-  peg_string tag = peg_scan_name(s);
-  skip(s);
-  take(s, "=");
-  return peg_build_tag(s->builder, start, peg_read_term(s, &syntax), tag);
+static peg_expr *read_counts(peg_parser *p, peg_place start, peg_expr *operand) {
+  peg_place brace = peg_scan_place(&p->s);
+  peg_expr *loop = peg_read_counts(p, start, operand,
+                                   "braces after an expression hold a count, such as {2} or {1,3}");
+  if (loop->repeat.max == 0) peg_scan_reject(&p->s, brace, "a count must allow at least one round");
+  return loop;
 }
 
-// Operands with `separator` between them.
-static peg_expr *read_joined(peg_scanner *s, peg_expr_kind kind, const char *separator,
-                             peg_expr *(*read_operand)(peg_scanner *)) {
-  peg_expr *first = read_operand(s);
-  if (!peg_scan_sees(s, separator)) return first;
-  peg_exprs operands = {0};
-  PEG_PUSH(s->builder->scratch, operands, first);
-  while (take(s, separator)) PEG_PUSH(s->builder->scratch, operands, read_operand(s));
-  return peg_build_joined(s->builder, kind, operands);
+static peg_expr *read_suffixes(peg_parser *p, peg_place start, peg_expr *term) {
+  for (peg_skip(p); peg_scan_sees_any(&p->s, "?*+{");)
+    term = (peg_scan_sees(&p->s, "{") ? read_counts : peg_read_loop)(p, start, term);
+  return term;
 }
 
-static peg_expr *read_sequence(peg_scanner *s) {
-  return read_joined(s, PEG_EXPR_SEQUENCE, "~", read_tagged);
-}
-
-static peg_expr *read_argument(peg_scanner *s) {
-  take(s, "|");
-  peg_expr *expr = read_joined(s, PEG_EXPR_CHOICE, "|", read_sequence);
-  if (!peg_scan_sees(s, ",")) refuse_continuation(s);
-  return expr;
-}
-
-static peg_expr *read_choice(peg_scanner *s) {
-  peg_expr *expr = read_argument(s);
-  refuse_mistakes(s);
-  return expr;
+static peg_next find_next(peg_parser *p, peg_level *level) {
+  if (level->members.count + level->alternatives.count == 0) peg_take(p, "|");
+  if (level->members.count == 0 || peg_take(p, "~")) return PEG_NEXT_MEMBER;
+  if (peg_take(p, "|")) return PEG_NEXT_ALTERNATIVE;
+  if (!peg_scan_sees(&p->s, ",") || !peg_is_argument(level)) refuse_continuation(&p->s);
+  return PEG_NEXT_NOTHING;
 }
 
 // ---- Rules -------------------------------------------------------------------------------------
@@ -294,7 +279,8 @@ static void read_modifier(peg_scanner *s, peg_rule *rule) {
     peg_scan_reject(s, peg_scan_place(s), "a rule takes only one of the modifiers _ @ $ !");
 }
 
-static void read_definition(peg_scanner *s) {
+static void read_definition(peg_parser *p) {
+  peg_scanner *s = &p->s;
   peg_builder *b = s->builder;
   peg_rule rule = {.place = peg_scan_place(s)};
   if (peg_scan_sees(s, "#")) peg_scan_reject(s, rule.place, not_a_comment);
@@ -302,14 +288,16 @@ static void read_definition(peg_scanner *s) {
   if (rule.name.length == 0) expected(s, "the name of a rule");
   refuse_reserved(b, rule.place, rule.name);
   skip(s);
-  peg_read_parameters(s, COMMENTS);
+  peg_read_parameters(p);
   for (uint32_t i = 0; i < b->parameters.count; i++)
     refuse_reserved(b, rule.place, b->parameters.items[i]);
   if (!take(s, "=")) expected(s, "\"=\" after the name of the rule");
   read_modifier(s, &rule);
-  if (!peg_scan_sees(s, "{")) peg_scan_expected(s, "\"{\" before the body of the rule");
+  peg_place brace = peg_scan_place(s);
+  if (!take(s, "{")) peg_scan_expected(s, "\"{\" before the body of the rule");
   uint32_t index = peg_build_rule(b, rule);
-  peg_build_body(b, index, read_bracketed(s, "}"));
+  peg_build_body(b, index, peg_parse(p));
+  peg_scan_close(s, "}", brace);
   skip(s);
 }
 
@@ -319,20 +307,20 @@ static bool is_bare(peg_scanner ahead) {
   peg_string name = peg_scan_reference(&ahead, peg_scan_name);
   if (name.length == 0) return peg_scan_sees_any(&ahead, "\"'^(&!|[.") || sees_tag(ahead);
   skip(&ahead);
-
   return peg_scan_done(&ahead) || peg_scan_sees_any(&ahead, "~|*+?") || is_reserved(name) ||
          peg_is_builtin(ahead.builder, name);
 }
 
 static void read_source(peg_builder *b, uint32_t source) {
-  peg_scanner s = peg_scanner_open(b, source);
-  skip(&s);
-  if (source == b->derived || (source == 0 && is_bare(s))) {
-    uint32_t rule = peg_build_expression_rule(b, peg_scan_place(&s));
-    peg_build_body(b, rule, read_choice(&s));
-    if (!peg_scan_done(&s)) peg_scan_expected(&s, "the end of the expression");
+  static const peg_syntax syntax = {find_next, read_primary, .read_suffixes = read_suffixes};
+  peg_parser p = {peg_scanner_open(b, source), &syntax, .comments = COMMENTS};
+  peg_skip(&p);
+  if (source == b->derived || (source == 0 && is_bare(p.s))) {
+    uint32_t rule = peg_build_expression_rule(b, peg_scan_place(&p.s));
+    peg_build_body(b, rule, peg_parse(&p));
+    if (!peg_scan_done(&p.s)) peg_scan_expected(&p.s, "the end of the expression");
   }
-  while (!peg_scan_done(&s)) read_definition(&s);
+  while (!peg_scan_done(&p.s)) read_definition(&p);
 }
 
 static uint32_t find_skipped(peg_builder *b, const char *name) {

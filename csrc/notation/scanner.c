@@ -48,10 +48,40 @@ static peg_string text_from(const peg_scanner *s, uint32_t start) {
   return (peg_string){s->text + start, s->at - start};
 }
 
+// What to call a character that would not show, or NULL.
+static const char *name_of_invisible(uint32_t code) {
+  if (code == 0xA0 || code == 0x202F) return "a no-break space";
+  if (code == 0xFEFF) return "a byte order mark";
+  switch (utf8proc_category((utf8proc_int32_t)code)) {
+  case UTF8PROC_CATEGORY_CC: return "a control character";
+  case UTF8PROC_CATEGORY_CF:
+  case UTF8PROC_CATEGORY_ZL:
+  case UTF8PROC_CATEGORY_ZP:
+  case UTF8PROC_CATEGORY_ZS: return "an invisible character";
+  default: return NULL;
+  }
+}
+
+// Arrows are operators, and some other characters are blanks.
+static bool take_wide_letter(peg_scanner *s) {
+  if (!s->names.beyond_ascii || (uint8_t)peg_scan_peek(s) < 0x80) return false;
+  peg_char c = peg_utf8_decode(s->text + s->at, s->length - s->at);
+  if ((c.code >= 0x2190 && c.code <= 0x21FF) || name_of_invisible(c.code)) return false;
+  s->at += c.length;
+  return true;
+}
+
+static bool take_name_part(peg_scanner *s, const char *others) {
+  if (!peg_is_name_part(peg_scan_peek(s)) && !(others && peg_scan_sees_any(s, others)))
+    return take_wide_letter(s);
+  s->at++;
+  return true;
+}
+
 peg_string peg_scan_name(peg_scanner *s) {
   uint32_t start = s->at;
-  if (peg_is_name_start(peg_scan_peek(s)))
-    while (peg_is_name_part(peg_scan_peek(s))) s->at++;
+  bool goes_on = !peg_is_digit(peg_scan_peek(s)) && take_name_part(s, s->names.first);
+  while (goes_on) goes_on = take_name_part(s, s->names.inside);
   return text_from(s, start);
 }
 
@@ -95,10 +125,6 @@ static bool ends_line(char c) {
   return c == '\n' || c == '\r';
 }
 
-static bool is_blank(char c) {
-  return c == ' ' || (c >= '\t' && c <= '\r');
-}
-
 void peg_scan_line(peg_scanner *s) {
   while (!peg_scan_done(s) && !ends_line(peg_scan_peek(s))) s->at++;
 }
@@ -111,12 +137,12 @@ void peg_scan_enclosed(peg_scanner *s, char closing) {
   }
 }
 
-static void skip_block_comment(peg_scanner *s) {
+static void skip_block_comment(peg_scanner *s, bool nests) {
   peg_place start = peg_scan_place(s);
   uint32_t depth = 0;
   do {
     if (peg_scan_done(s)) peg_scan_reject(s, start, "this comment is never closed with \"*/\"");
-    if (peg_scan_take(s, "/*"))
+    if ((nests || depth == 0) && peg_scan_take(s, "/*"))
       depth++;
     else if (peg_scan_take(s, "*/"))
       depth--;
@@ -128,22 +154,35 @@ static void skip_block_comment(peg_scanner *s) {
 static bool sees_line_comment(const peg_scanner *s, unsigned comments) {
   return ((comments & PEG_COMMENTS_HASH) && peg_scan_sees(s, "#")) ||
          ((comments & PEG_COMMENTS_SLASHES) && peg_scan_sees(s, "//")) ||
-         ((comments & PEG_COMMENTS_SEMICOLON) && peg_scan_sees(s, ";"));
+         ((comments & PEG_COMMENTS_SEMICOLON) && peg_scan_sees(s, ";")) ||
+         ((comments & PEG_COMMENTS_DASHES) && peg_scan_sees(s, "--"));
+}
+
+bool peg_scan_comment(peg_scanner *s, unsigned comments) {
+  if (((comments & PEG_COMMENTS_FLAT) && peg_scan_sees(s, "/*")) ||
+      ((comments & PEG_COMMENTS_DASHES) && peg_scan_sees(s, "--")))
+    s->builder->clues.has_comment = true;
+  if (sees_line_comment(s, comments))
+    peg_scan_line(s);
+  else if ((comments & (PEG_COMMENTS_BLOCK | PEG_COMMENTS_FLAT)) && peg_scan_sees(s, "/*"))
+    skip_block_comment(s, comments & PEG_COMMENTS_BLOCK);
+  else
+    return false;
+  return true;
 }
 
 void peg_scan_blanks(peg_scanner *s, unsigned comments) {
   if (s->at != s->blanks_end) s->token_end = s->at;
-  for (;;) {
-    if (is_blank(peg_scan_peek(s)))
-      s->at++;
-    else if (sees_line_comment(s, comments))
-      peg_scan_line(s);
-    else if ((comments & PEG_COMMENTS_BLOCK) && peg_scan_sees(s, "/*"))
-      skip_block_comment(s);
-    else
-      break;
-  }
+  do
+    while (peg_is_blank(peg_scan_peek(s))) s->at++;
+  while (peg_scan_comment(s, comments));
   s->blanks_end = s->at;
+}
+
+bool peg_scan_token(peg_scanner *s, unsigned comments, const char *token) {
+  if (!peg_scan_take(s, token)) return false;
+  peg_scan_blanks(s, comments);
+  return true;
 }
 
 static uint32_t last_token_end(const peg_scanner *s) {
@@ -176,8 +215,8 @@ static peg_string join_lines(peg_builder *b, peg_string text) {
       line[length++] = text.bytes[at++];
       continue;
     }
-    while (length > 0 && is_blank(line[length - 1])) length--;
-    while (at < text.length && is_blank(text.bytes[at])) at++;
+    while (length > 0 && peg_is_blank(line[length - 1])) length--;
+    while (at < text.length && peg_is_blank(text.bytes[at])) at++;
     line[length++] = ' ';
   }
   for (int dots = at < text.length ? 3 : 0; dots > 0; dots--) line[length++] = '.';
@@ -236,10 +275,13 @@ noreturn void peg_reject_escape(const peg_scanner *s, peg_place escape) {
 
 peg_written_char peg_scan_written_char(peg_scanner *s, peg_escape_reader *read_escape) {
   peg_written_char c = {.place = peg_scan_place(s)};
-  bool backslash = peg_scan_take(s, "\\");
+  bool backslash = read_escape && peg_scan_take(s, "\\");
   c.escaped = backslash && !(s->unicode_escapes && peg_scan_sees_any(s, "uU"));
   c.code = backslash ? read_escape(s, c.place) : peg_scan_char(s);
-  return c;
+  if (c.code != PEG_ILL_FORMED) return c;
+  if (s->builder->model->encoding != PEG_BYTES)
+    PEG_REJECT(s->builder, c.place, "this byte is not UTF-8, and so needs encoding = \"bytes\"");
+  return (peg_written_char){(uint8_t)s->text[s->at - 1], true, c.place};
 }
 
 static bool is_typographic_quote(uint32_t code) {
@@ -261,7 +303,8 @@ peg_string peg_scan_quoted(peg_scanner *s, peg_escape_reader *read_escape) {
   peg_bytes text = {0};
   while (peg_scan_peek(s) != quote) {
     if (peg_scan_done(s)) reject_unclosed_literal(s, start);
-    peg_add_char(s->builder, &text, peg_scan_written_char(s, read_escape));
+    peg_written_char c = peg_scan_written_char(s, read_escape);
+    if (c.code != PEG_NONE) peg_add_char(s->builder, &text, c);
   }
   s->at++;
   if (s->long_literal == PEG_NONE && has_line_end(text_from(s, start.offset)))
@@ -296,20 +339,6 @@ peg_range peg_range_between(peg_builder *b, peg_written_char first, peg_written_
 }
 
 // ---- Errors ------------------------------------------------------------------------------------
-
-// What to call a character that would not show, or NULL.
-static const char *name_of_invisible(uint32_t code) {
-  if (code == 0xA0 || code == 0x202F) return "a no-break space";
-  if (code == 0xFEFF) return "a byte order mark";
-  switch (utf8proc_category((utf8proc_int32_t)code)) {
-  case UTF8PROC_CATEGORY_CC: return "a control character";
-  case UTF8PROC_CATEGORY_CF:
-  case UTF8PROC_CATEGORY_ZL:
-  case UTF8PROC_CATEGORY_ZP:
-  case UTF8PROC_CATEGORY_ZS: return "an invisible character";
-  default: return NULL;
-  }
-}
 
 const char *peg_scan_found(const peg_scanner *s) {
   if (peg_scan_done(s)) return "the end of the text";

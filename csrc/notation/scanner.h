@@ -6,6 +6,12 @@
 
 #include "model/builder.h"
 
+// What names may hold besides [A-Za-z_][A-Za-z0-9_]*. All zeros adds nothing.
+typedef struct {
+  const char *first, *inside;
+  bool beyond_ascii;
+} peg_name_syntax;
+
 typedef struct {
   peg_builder *builder;
   const char *text; // followed by a zero byte
@@ -13,8 +19,8 @@ typedef struct {
   uint32_t at;
   uint32_t token_end, blanks_end; // where the blanks that were skipped last begin and end
   uint32_t long_literal;          // the start of the first literal of several lines, or PEG_NONE
-  bool unicode_escapes;   // \u and \U count as the character written out, so never as a byte
-  const peg_map *arities; // where a reader must know them ahead: each rule's count of parameters
+  bool unicode_escapes; // \u and \U count as the character written out, so never as a byte
+  peg_name_syntax names;
 } peg_scanner;
 
 // At the start of one of the model's sources, past any BOM.
@@ -35,6 +41,10 @@ static inline peg_place peg_scan_place(const peg_scanner *s) {
 
 static inline bool peg_is_digit(char c) {
   return c >= '0' && c <= '9';
+}
+
+static inline bool peg_is_blank(char c) {
+  return c == ' ' || (c >= '\t' && c <= '\r');
 }
 
 static inline bool peg_is_alpha(char c) {
@@ -58,7 +68,7 @@ bool peg_scan_sees_any(const peg_scanner *s, const char *bytes);
 bool peg_scan_take(peg_scanner *s, const char *token);
 // Consumes one character, which must be there.
 uint32_t peg_scan_char(peg_scanner *s);
-// Consumes [A-Za-z_][A-Za-z0-9_]*. The result is empty if that does not come next.
+// Consumes a name. The result is empty if one does not come next.
 peg_string peg_scan_name(peg_scanner *s);
 // Whether the `::` between an import's prefix and a name comes next.
 bool peg_scan_sees_qualifier(const peg_scanner *s);
@@ -81,10 +91,17 @@ enum {
   PEG_COMMENTS_SLASHES = 2,   // from // to the end of the line
   PEG_COMMENTS_SEMICOLON = 4, // from ; to the end of the line
   PEG_COMMENTS_BLOCK = 8,     // from /* to */, nested
+  PEG_COMMENTS_FLAT = 16,     // the same, not nested
+  PEG_COMMENTS_DASHES = 32,   // from -- to the end of the line
+  PEG_COMMENTS_C = PEG_COMMENTS_SLASHES | PEG_COMMENTS_FLAT,
 };
 
+// Consumes a comment if one comes next.
+bool peg_scan_comment(peg_scanner *s, unsigned comments);
 // Consumes spaces, tabs, line ends and comments.
 void peg_scan_blanks(peg_scanner *s, unsigned comments);
+// Consumes `token` and the blanks after it, if it comes next.
+bool peg_scan_token(peg_scanner *s, unsigned comments, const char *token);
 
 // The text from `start` to here, without the blanks that were just skipped, and on one line. It
 // lasts as long as the grammar.
@@ -112,7 +129,8 @@ uint32_t peg_scan_braced_escape(peg_scanner *s, peg_place escape, uint32_t least
 // Refuses the escape that began at `escape`. The scanner is just after its backslash.
 noreturn void peg_reject_escape(const peg_scanner *s, peg_place escape);
 
-// Consumes what follows the backslash of an escape that began at `escape`, and gives its value.
+// Consumes what follows the backslash of an escape that began at `escape`, and gives its value, or
+// PEG_NONE if it stands for nothing. Where a notation has none, a backslash is a plain character.
 typedef uint32_t peg_escape_reader(peg_scanner *s, peg_place escape);
 
 // Consumes a character or an escape, which must be there.

@@ -38,7 +38,8 @@ static int load(lua_State *L) {
   peg_string path = peg_lua_check_string(L, SOURCE);
   peg_options options = peg_lua_check_options(L, path.bytes);
   if (options.notation == PEG_NOTATION_DETECT) options.notation = peg_notation_of_path(path, true);
-  if (!peg_lua_push_file(L, SOURCE, NAME, PEG_UTF8, PEG_MAX_SOURCE)) return lua_error(L);
+  peg_encoding encoding = options.notation == PEG_NOTATION_RE ? PEG_BYTES : PEG_UTF8;
+  if (!peg_lua_push_file(L, SOURCE, NAME, encoding, PEG_MAX_SOURCE)) return lua_error(L);
   return push_compiled(L, (peg_source){.text = peg_lua_to_string(L, -1)}, &options);
 }
 

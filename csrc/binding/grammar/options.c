@@ -68,6 +68,7 @@ static void read_notation(lua_State *L, peg_options *options) {
 static void read_encoding(lua_State *L, peg_options *options) {
   static const char *const encodings[] = {"utf8", "bytes", NULL};
   options->encoding = (peg_encoding)read_choice(L, encodings, "\"utf8\" or \"bytes\"");
+  options->has_encoding = true;
 }
 
 static void read_engine(lua_State *L, peg_options *options) {
@@ -157,6 +158,10 @@ static void read_externals(lua_State *L, peg_options *options) {
   options->externals = read_functions(L);
 }
 
+static void read_predicates(lua_State *L, peg_options *options) {
+  options->predicates = read_functions(L);
+}
+
 static void inherit_functions(lua_State *L, int grammar) {
   if (lua_getiuservalue(L, grammar, PEG_LUA_GRAMMAR_FUNCTIONS) == LUA_TTABLE)
     for (lua_pushnil(L); lua_next(L, -2);) lua_rawsetp(L, FUNCTIONS, lua_touserdata(L, -2));
@@ -241,6 +246,7 @@ static const option_reader option_readers[] = {
     {"labels", read_labels},
     {"guards", read_guards},
     {"externals", read_externals},
+    {"predicates", read_predicates},
     {"import", read_import},
     {"max_errors", read_max_errors},
     {NULL, NULL},
