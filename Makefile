@@ -3,6 +3,7 @@
 BUILD ?= build
 CFLAGS ?= -O2 -g
 LUA ?= lua5.4
+PKG_CONFIG ?= pkg-config
 PREFIX ?= /usr/local
 LUADIR ?= $(PREFIX)/share/lua/5.4
 LIBDIR ?= $(PREFIX)/lib/lua/5.4
@@ -10,34 +11,47 @@ FUZZ_SECONDS ?= 30
 FUZZERS ?= match pest ford pegged crlf abnf detect
 
 # `make setup test` installs these tools first, so they are looked up only as a recipe runs.
-LUA_CFLAGS ?= $(shell pkg-config --cflags lua5.4 2>/dev/null || pkg-config --cflags lua)
+LUA_CFLAGS ?= $(shell $(PKG_CONFIG) --cflags lua5.4 2>/dev/null || $(PKG_CONFIG) --cflags lua)
+UTF8PROC_CFLAGS ?= $(shell $(PKG_CONFIG) --cflags libutf8proc 2>/dev/null)
+UTF8PROC_LIBS ?= $(shell $(PKG_CONFIG) --libs libutf8proc 2>/dev/null || echo -lutf8proc)
 BUSTED ?= $(LUA) $(shell command -v busted || echo busted)
 AFTER_SETUP := $(filter setup,$(MAKECMDGOALS))
 
 WARNINGS := -Wall -Wextra -Wconversion
-C_OPTIONS = -std=c11 $(WARNINGS) -Icsrc $(LUA_CFLAGS) $(CPPFLAGS)
-LIBRARIES := -lutf8proc -lm
+C_OPTIONS = -std=c11 $(WARNINGS) -Icsrc $(LUA_CFLAGS) $(UTF8PROC_CFLAGS) $(CPPFLAGS)
+LIBRARIES = $(UTF8PROC_LIBS) $(LUA_LIBS) -lm
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
-ifeq ($(shell uname -s),Darwin)
-SHARED := -bundle -undefined dynamic_lookup
-else
+
+TARGET := $(shell $(CC) -dumpmachine 2>/dev/null)
+SUFFIX := so
 SHARED := -shared
+SPEC_SOURCES := $(wildcard spec/support/*.c)
+ifneq ($(findstring darwin,$(TARGET)),)
+SHARED := -bundle -undefined dynamic_lookup
+LINKAGE := -fPIC -fvisibility=hidden
+else ifneq ($(findstring mingw,$(TARGET))$(findstring windows,$(TARGET)),)
+SUFFIX := dll
+# MinGW's isnan converts its argument to every size of float.
+WARNINGS += -Wno-float-conversion
+SPEC_SOURCES := spec/support/scarcity.c
+LUA_LIBS ?= $(shell $(PKG_CONFIG) --libs lua5.4 2>/dev/null || $(PKG_CONFIG) --libs lua)
+else
 # A short match makes several calls of Lua, and each is quicker without a stub.
-LINKAGE := -fno-plt
+LINKAGE := -fPIC -fvisibility=hidden -fno-plt
 endif
 
 SOURCES := $(wildcard csrc/*/*.c csrc/*/*/*.c)
 OBJECTS := $(SOURCES:csrc/%.c=$(BUILD)/obj/%.o)
 CORE_OBJECTS := $(filter-out $(BUILD)/obj/binding/%,$(OBJECTS))
-MODULE := $(BUILD)/peg/core.so
-SPEC_MODULES := $(patsubst %.c,$(BUILD)/%.so,$(wildcard spec/support/*.c))
+MODULE := $(BUILD)/peg/core.$(SUFFIX)
+SPEC_MODULES := $(SPEC_SOURCES:%.c=$(BUILD)/%.$(SUFFIX))
 C_FILES := $(wildcard csrc/*.[ch] csrc/*/*.[ch] csrc/*/*/*.[ch] spec/*/*.[ch])
 ROCKSPEC := $(wildcard rockspec/*.rockspec)
 LUA_FOLDERS := $(wildcard lua spec examples scripts)
 
 export BUILD LUA
 export LUA_PATH := lua/?.lua;lua/?/init.lua;;
-export LUA_CPATH := $(BUILD)/?.so;;
+export LUA_CPATH := $(BUILD)/?.$(SUFFIX);;
 # Lua would take these in preference to the two above.
 unexport LUA_PATH_5_4 LUA_CPATH_5_4
 
@@ -60,7 +74,7 @@ repl: $(MODULE) ## open Lua with `peg` loaded
 	@$(LUA) -i -l peg
 
 test: $(MODULE) $(SPEC_MODULES) ## run the specs (SPECS= gives busted files or options)
-	$(TEST_ENV) $(BUSTED) --ignore-lua --cpath='$(BUILD)/?.so' $(SPECS)
+	$(TEST_ENV) $(BUSTED) --ignore-lua --cpath='$(BUILD)/?.$(SUFFIX)' $(SPECS)
 
 # The interpreter is not built with ASan, whose runtime must therefore be loaded ahead of it.
 sanitize: | $(AFTER_SETUP) ## run the specs under ASan and UBSan
@@ -90,11 +104,11 @@ format: | $(AFTER_SETUP) ## format the C and Lua source
 	@clang-format -i $(C_FILES)
 	stylua $(LUA_FOLDERS)
 
-install: $(MODULE) ## copy the module to LUADIR and LIBDIR, as LuaRocks does
-	mkdir -p "$(LUADIR)" "$(LIBDIR)/peg"
-	cp -R lua/peg "$(LUADIR)"
-	rm -f "$(LIBDIR)/peg/core.so"
-	cp $(MODULE) "$(LIBDIR)/peg"
+install: $(MODULE) ## copy the module to LUADIR and LIBDIR, under DESTDIR
+	mkdir -p "$(DESTDIR)$(LUADIR)" "$(DESTDIR)$(LIBDIR)/peg"
+	cp -R lua/peg "$(DESTDIR)$(LUADIR)"
+	rm -f "$(DESTDIR)$(LIBDIR)/peg/$(notdir $(MODULE))"
+	cp $(MODULE) "$(DESTDIR)$(LIBDIR)/peg"
 
 rock: | $(AFTER_SETUP) ## pack the last commit as a source rock, in the folder BUILD
 	@mkdir -p $(BUILD)
@@ -112,11 +126,11 @@ $(MODULE): $(OBJECTS)
 $(BUILD)/obj/%.o: csrc/%.c | $(AFTER_SETUP)
 	@mkdir -p $(@D)
 	@echo "$(CC) $<"
-	@$(CC) $(C_OPTIONS) -fPIC -fvisibility=hidden $(LINKAGE) -MMD -MP $(CFLAGS) -c -o $@ $<
+	@$(CC) $(C_OPTIONS) $(LINKAGE) -MMD -MP $(CFLAGS) -c -o $@ $<
 
-$(BUILD)/spec/%.so: spec/%.c | $(AFTER_SETUP)
+$(BUILD)/spec/%.$(SUFFIX): spec/%.c | $(AFTER_SETUP)
 	@mkdir -p $(@D)
-	$(CC) $(SHARED) $(C_OPTIONS) -fPIC $(CFLAGS) $(LDFLAGS) -o $@ $<
+	$(CC) $(SHARED) $(C_OPTIONS) -fPIC -pthread $(CFLAGS) $(LDFLAGS) -o $@ $< $(LUA_LIBS)
 
 # A find is saved in $(BUILD)/finds. To see it again: FUZZ_SHOW=1 build/fuzz/fuzz-TARGET FILE
 run-fuzzers: $(FUZZERS:%=$(BUILD)/fuzz-%)

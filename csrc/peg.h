@@ -201,6 +201,13 @@ peg_status peg_alphabet_probe(const peg_alphabet *alphabet, peg_matcher *matcher
 // The offset of the first byte that is not part of well-formed UTF-8, or `length`.
 size_t peg_utf8_check(const char *text, size_t length);
 
+enum { PEG_NUMBER_SIZE = 48 };
+
+// Writes a number as "%.*g" does, with up to 17 digits, and with a full stop in every locale.
+const char *peg_number_show(double number, int digits, char buffer[PEG_NUMBER_SIZE]);
+// What the C library takes for a decimal point at present. It lies in the buffer.
+peg_string peg_decimal_point(char buffer[PEG_NUMBER_SIZE]);
+
 // The version of Unicode that the tables follow, such as "15.0.0".
 const char *peg_unicode_version(void);
 

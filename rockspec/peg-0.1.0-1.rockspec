@@ -9,11 +9,13 @@ description = {
   summary = "Parsing expression grammars, as published, on a fast C core",
   detailed = [[
 Loads a grammar in pest's, Ford's, Pegged's, crlf's or ABNF notation, and gives matches to query,
-walk and evaluate. Grammars compile to a virtual machine or to x86-64 code. Left recursion works,
-matching takes linear time, and errors give the place and the cause.]],
+walk and evaluate. Grammars compile to a virtual machine or to x86-64 or arm64 code. Left recursion
+works, matching takes linear time, and errors give the place and the cause.]],
   license = "MIT",
   labels = { "parser", "peg", "grammar", "abnf" },
 }
+
+supported_platforms = { "unix" }
 
 dependencies = { "lua >= 5.4, < 5.5" }
 
@@ -27,8 +29,8 @@ build = {
   variables = {
     BUILD = "build/rock",
     CFLAGS = "$(CFLAGS)",
-    CPPFLAGS = "-I$(UTF8PROC_INCDIR)",
-    LDFLAGS = "-L$(UTF8PROC_LIBDIR) -Wl,-rpath,$(UTF8PROC_LIBDIR)",
+    UTF8PROC_CFLAGS = "-I$(UTF8PROC_INCDIR)",
+    UTF8PROC_LIBS = "-L$(UTF8PROC_LIBDIR) -Wl,-rpath,$(UTF8PROC_LIBDIR) -lutf8proc",
     LUA_CFLAGS = "-I$(LUA_INCDIR)",
   },
   install_variables = { LUADIR = "$(LUADIR)", LIBDIR = "$(LIBDIR)" },

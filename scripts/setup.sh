@@ -9,6 +9,10 @@ packages() {
       librust-pest-derive-dev ;;
     fuzz) echo clang libclang-rt-dev ;;
     lint | format) echo clang clang-format clang-tidy lua-check ;;
+    locales) echo locales ;;
+    arm64) echo gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user ;;
+    windows) echo gcc-mingw-w64-x86-64-win32 wine wine64 ;;
+    musl) echo musl-tools ;;
     rock) echo luarocks git zip unzip ;;
     *) echo "setup: no group of packages is named '$1'" >&2 && exit 2 ;;
   esac

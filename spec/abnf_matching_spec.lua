@@ -223,14 +223,12 @@ describe("a limit on an ABNF match", function()
   end)
 
   it("can be Ctrl-C", function()
-    local script = ([[
-      local g = require("peg").compile(%q, { notation = "abnf", timeout = 20 })
-      local subject, signaller = ("a"):rep(20000), io.popen "sleep 0.3; kill -INT $PPID"
-      print(pcall(g.match, g, subject))
-      print(g:scan "aaa", signaller:close())
-    ]]):format(CUBIC)
-    local output = support.run(support.lua .. " -e " .. support.quote(script))
-    assert.matches("^false\t[^\n]*interrupted!\n4\ttrue", output)
+    local output = support.run_in_host(([[
+      local g = peg.compile(%q, { notation = "abnf", timeout = 20 })
+      print(host.pcall_signalled(host.SIGINT, g.match, g, ("a"):rep(20000)))
+      print(g:scan "aaa")
+    ]]):format(CUBIC))
+    assert.matches("^false\t[^\n]*interrupted!\n4\n", output)
   end)
 end)
 

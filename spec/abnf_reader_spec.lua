@@ -38,6 +38,11 @@ describe("an ABNF element", function()
     )
   end
 
+  it("is clipped where a range runs past the last code point", function()
+    assert_language(abnf "%x80-7FFFFFFF", { "é", "\u{10FFFF}" }, { "a", "\xF8\x88\x80\x80\x80" })
+    assert_language(abnf("%x80-FFFFFFFFFF", "bytes"), { "\255" }, { "a" })
+  end)
+
   it(
     "is a byte under that encoding",
     function()

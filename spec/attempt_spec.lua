@@ -97,14 +97,14 @@ describe("an attempt", function()
   end)
 
   it("is stopped by Ctrl-C in a coroutine too", function()
-    local output = support.run(support.lua .. " -e " .. support.quote [[
+    local output = support.run_in_host [[
       local endless = 'a = { PUSH("x") ~ a ~ "!" | PUSH_LITERAL("y") ~ "x" ~ a | PEEK_ALL ~ "?" }'
-      local g = require("peg").compile(endless, { timeout = 20 })
-      local signaller = io.popen "sleep 0.3; kill -INT $PPID"
-      print(pcall(coroutine.wrap(function() return g:scan(("x"):rep(100)) end)))
-      print(g:scan "?", signaller:close())
-    ]])
-    assert.matches("^false\t[^\n]*interrupted!\n2\ttrue", output)
+      local g = peg.compile(endless, { timeout = 20 })
+      local scan = coroutine.wrap(function() return g:scan(("x"):rep(100)) end)
+      print(host.pcall_signalled(host.SIGINT, scan))
+      print(g:scan "?")
+    ]]
+    assert.matches("^false\t[^\n]*interrupted!\n2\n", output)
   end)
 
   it("is not stopped by a debug hook", function()

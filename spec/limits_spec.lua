@@ -65,6 +65,20 @@ for _, engine in ipairs(support.engines) do
         end)
       end
 
+      it("holds while a tree is finished", function()
+        -- Memoising matches this in a few steps, and then the tree has 2^30 nodes to write out.
+        local rules = { "A30 <- ''" }
+        for i = 0, 29 do
+          rules[i + 2] = ("A%d <- A%d A%d"):format(i, i + 1, i + 1)
+        end
+        local text = table.concat(rules, "\n")
+        local roomy = peg.compile(text, { engine = engine, timeout = 0.02 })
+        local tight = peg.compile(text, { engine = engine, max_memory = 1000000 })
+        assert.equal(1, tight:scan("", "A0"))
+        assert_limit("max_memory", tight:match("", "A0"))
+        assert_limit("timeout", roomy:match("", "A0"))
+      end)
+
       it("makes gmatch, gsub and apply raise", function()
         assert_limit("timeout", pcall(g:gmatch(ENDLESS_SUBJECT)))
         assert_limit("timeout", pcall(g.gsub, g, ENDLESS_SUBJECT, ""))
@@ -73,15 +87,12 @@ for _, engine in ipairs(support.engines) do
     end)
 
     it("Ctrl-C stops a long match, and leaves the grammar usable", function()
-      -- The child has a shell of its own send the signal. The timeout ends the match if it is lost.
-      local script = ([[
-        local g = require("peg").compile(%q, { engine = %q, timeout = 20 })
-        local subject, signaller = %q, io.popen "sleep 0.3; kill -INT $PPID"
-        print(pcall(g.match, g, subject))
-        print(g:scan "xx?!", signaller:close())
-      ]]):format(ENDLESS, engine, ENDLESS_SUBJECT)
-      local output = support.run(support.lua .. " -e " .. support.quote(script))
-      assert.matches("^false\t[^\n]*interrupted!\n5\ttrue", output)
+      local output = support.run_in_host(([[
+        local g = peg.compile(%q, { engine = %q, timeout = 20 })
+        print(host.pcall_signalled(host.SIGINT, g.match, g, %q))
+        print(g:scan "xx?!")
+      ]]):format(ENDLESS, engine, ENDLESS_SUBJECT))
+      assert.matches("^false\t[^\n]*interrupted!\n5\n", output)
     end)
   end)
 end

@@ -250,6 +250,16 @@ describe("a copy of a tree", function()
     assert.matches("no form for a function", raised(m.tojson, any:parse({ print })))
   end)
 
+  it("writes all of a table as matching sees it, or raises", function()
+    local any = peg.compile "."
+    local function json(element) return any:parse({ element }):tojson():match '"text":%[(.*)%]}' end
+    assert.equal('{"1":1,"3":3,"x":4}', json({ 1, nil, 3, x = 4 }))
+    assert.equal("[1,2]", json(setmetatable({ 1, 2 }, { __len = error, __pairs = error })))
+    assert.matches('two keys that are both "1"', raised(json, { [1] = "a", ["1"] = "b" }))
+    assert.matches("two keys", raised(json, { ["é"] = 1, ["\xE9"] = 2 }))
+    assert.matches("a key that is a table", raised(json, { [{}] = 1 }))
+  end)
+
   it("may be far deeper than any stack", function()
     local depth = 250000
     local deep = lists:parse(("("):rep(depth) .. (")"):rep(depth))

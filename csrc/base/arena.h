@@ -11,8 +11,14 @@
 
 #include "peg.h"
 
+#if defined(__MINGW32__) && !defined(__clang__)
+#define PEG_FORMAT gnu_printf
+#else
+#define PEG_FORMAT printf
+#endif
+
 #if defined(__GNUC__)
-#define PEG_PRINTF(string, first) __attribute__((format(printf, string, first)))
+#define PEG_PRINTF(string, first) __attribute__((format(PEG_FORMAT, string, first)))
 #define PEG_UNUSED __attribute__((unused))
 #define PEG_NOINLINE __attribute__((noinline))
 #define PEG_LIKELY(condition) __builtin_expect(!!(condition), 1)

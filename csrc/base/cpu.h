@@ -19,9 +19,10 @@
 #define PEG_NEON 0
 #endif
 
-// PEG_NO_AVX2 lets the SSE2 code be tested on any processor.
+// PEG_NO_AVX2 lets the SSE2 code be tested on any processor. On Windows, gcc does not align the
+// stack for the vectors of AVX2.
 static inline bool peg_cpu_has_avx2(void) {
-#if PEG_VECTOR && !defined(PEG_NO_AVX2)
+#if PEG_VECTOR && !defined(PEG_NO_AVX2) && (!defined(_WIN32) || defined(__clang__))
   return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2");
 #else
   return false;

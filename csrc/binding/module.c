@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "binding/base/error.h"
+#include "binding/base/locale.h"
 #include "binding/base/value.h"
 #include "binding/eval/action.h"
 #include "binding/match/attempt.h"
@@ -51,6 +52,7 @@ int luaopen_peg_core(lua_State *L) {
   lua_pushstring(L, peg_unicode_version());
   lua_setfield(L, -2, "unicode_version");
   peg_lua_open_state(L);
+  peg_lua_open_locale(L);
   peg_lua_open_errors(L);
   peg_lua_open_grammars(L);
   peg_lua_open_compile(L);

@@ -42,14 +42,14 @@ static void forget(peg_machine *m) {
 }
 
 void peg_cfg_free(peg_cfg *cfg) {
-
   for (uint32_t i = 0; i < cfg->made.count; i++) {
-    peg_machine *machine = cfg->machines[cfg->made.items[i]];
-    peg_arena own = machine->arena;
-    forget(machine);
-    peg_arena_free(&own);
+    for (peg_machine *machine = cfg->machines[cfg->made.items[i]]; machine;) {
+      peg_arena own = machine->arena;
+      forget(machine);
+      machine = machine->understudy;
+      peg_arena_free(&own);
+    }
   }
-
   peg_arena_free(&cfg->arena);
 }
 
@@ -60,6 +60,7 @@ size_t peg_cfg_size(const peg_cfg *cfg) {
 typedef struct {
   peg_cfg *cfg;
   uint32_t rule;
+  peg_machine *busy; // that the new one is to stand in for, or NULL
   peg_arena arena, scratch;
 } order;
 
@@ -70,22 +71,33 @@ static void make_machine(void *data) {
   peg_machine *machine = PEG_NEW(&o->arena, peg_machine, 1);
   peg_network_build(&o->arena, &o->scratch, cfg->model, o->rule, &machine->network);
   peg_machine_index_bytes(machine);
-  PEG_PUSH(&cfg->arena, cfg->made, o->rule);
+  if (!o->busy) PEG_PUSH(&cfg->arena, cfg->made, o->rule);
   machine->store.budget.allocator = cfg->arena.allocator;
   machine->arena = o->arena;
   cfg->size += o->arena.size;
-  cfg->machines[o->rule] = machine;
+  *(o->busy ? &o->busy->understudy : &cfg->machines[o->rule]) = machine;
 }
 
-bool peg_cfg_prepare(peg_cfg *cfg, uint32_t rule, peg_error *error) {
-  if (cfg->machines && cfg->machines[rule]) return true;
+static bool add_machine(peg_cfg *cfg, uint32_t rule, peg_machine *busy, peg_error *error) {
   cfg->arena.trap = &cfg->trap;
   peg_arena empty = {.allocator = cfg->arena.allocator, .trap = &cfg->trap};
-  order o = {cfg, rule, empty, empty};
+  order o = {cfg, rule, busy, empty, empty};
   bool made = peg_try(&cfg->trap, error, make_machine, &o);
   peg_arena_free(&o.scratch);
   if (!made) peg_arena_free(&o.arena);
   return made;
+}
+
+bool peg_cfg_prepare(peg_cfg *cfg, uint32_t rule, peg_error *error) {
+  return (cfg->machines && cfg->machines[rule]) || add_machine(cfg, rule, NULL, error);
+}
+
+// NULL if one cannot be made.
+static peg_machine *idle_machine(peg_cfg *cfg, uint32_t rule, peg_error *error) {
+  peg_machine *machine = cfg->machines[rule];
+  for (; machine->is_busy; machine = machine->understudy)
+    if (!machine->understudy && !add_machine(cfg, rule, machine, error)) return NULL;
+  return machine;
 }
 
 bool peg_cfg_is_deterministic(const peg_cfg *cfg, uint32_t rule) {
@@ -115,7 +127,9 @@ static void trim(peg_machine *machine) {
 }
 
 static peg_status run(peg_cfg *cfg, attempt *a, void (*work)(void *)) {
-  peg_machine *machine = a->machine = cfg->machines[a->request->rule];
+  peg_error error;
+  peg_machine *machine = a->machine = idle_machine(cfg, a->request->rule, &error);
+  if (!machine) return error.status;
   if (!peg_matcher_begin(a->matcher, a->request, cfg->options)) return a->matcher->status;
   cfg->size -= machine->store.budget.used;
   machine->store.matcher = a->matcher;
@@ -125,11 +139,12 @@ static peg_status run(peg_cfg *cfg, attempt *a, void (*work)(void *)) {
   a->resume &= machine->searcher == a->matcher;
   machine->searcher = NULL;
   if (!a->resume) trim(machine);
-  peg_error error;
+  machine->is_busy = true;
   if (!peg_try(&machine->store.trap, &error, work, a)) {
     a->status = error.status;
     forget(machine);
   }
+  machine->is_busy = false;
   a->matcher->listener = NULL;
   peg_arena_free(&a->scratch);
   if (!a->reads_ahead) trim(machine);

@@ -43,6 +43,9 @@ typedef struct peg_machine {
   peg_network network;
   peg_store store;
   uint32_t byte_class[256]; // PEG_NONE where a byte is not a whole character
+  // A signal's hook may match while an attempt is polling. It then gets the understudy.
+  bool is_busy;
+  struct peg_machine *understudy; // or NULL
 
   // What is kept between attempts.
   peg_table records;

@@ -6,12 +6,23 @@
 #include "text/charset.h"
 #include "text/utf8.h"
 
+// An operator whose parts are being added.
+typedef struct {
+  const peg_expr *expr;
+  uint32_t added, count; // of its parts
+  uint32_t from;         // the point before it
+  uint32_t start;        // that before its next part
+  uint32_t end;          // of a choice
+  uint64_t min, max;     // of a repetition
+} open_operator;
+
 typedef struct {
   peg_arena *arena, *scratch;
   peg_network *network;
   const bool *empty;        // for each expression
   uint32_t *rule_box;       // for each rule; the root until it has one of its own
   const peg_expr *absorbed; // the loop in the current rule that needs one round at most, or NULL
+  PEG_LIST(open_operator) open; // innermost last, so that nesting takes no stack
 } lowering;
 
 static peg_point *point_at(const lowering *l, uint32_t point) {
@@ -91,13 +102,6 @@ static uint32_t box_for_rule(lowering *l, uint32_t index) {
   return l->rule_box[index] = box;
 }
 
-static uint32_t add_expr(lowering *l, uint32_t from, const peg_expr *expr);
-
-static void fill_box(lowering *l, uint32_t box, const peg_expr *body) {
-  uint32_t last = add_expr(l, entry_of(l, box), body);
-  join(l, last, exit_of(l, box));
-}
-
 // ---- Terminals ---------------------------------------------------------------------------------
 
 static uint32_t add_character(lowering *l, uint32_t from, peg_charset set,
@@ -145,73 +149,94 @@ static noreturn void refuse_prose(const lowering *l, uint32_t from, const peg_ex
 
 // ---- Operators ---------------------------------------------------------------------------------
 
-static uint32_t add_sequence(lowering *l, uint32_t from, const peg_expr *expr) {
-  from = open_value(l, from, PEG_SYMBOL_LIST);
-  for (uint32_t i = 0; i < expr->count; i++) from = add_expr(l, from, expr->parts[i]);
-  return close_value(l, from);
+// Anything but an option, or a loop whose every round consumes, needs a counter.
+static bool is_counted(const lowering *l, const open_operator *op) {
+  bool loops = op->max == PEG_UNBOUNDED && !l->empty[op->expr->parts[0]->id];
+  return op->min > 1 || (op->max != 1 && !loops);
 }
 
-static uint32_t add_choice(lowering *l, uint32_t from, const peg_expr *expr) {
-  uint32_t end = new_point(l, point_at(l, from)->box, PEG_POINT_PASS);
-  for (uint32_t i = 0; i < expr->count; i++) {
-    l->network->prefers_empty |= i + 1 < expr->count && l->empty[expr->parts[i]->id];
-    join(l, add_expr(l, from, expr->parts[i]), end);
-  }
-  return end;
+static void open_repeat(lowering *l, open_operator *op, uint64_t min, uint64_t max) {
+  op->from = op->start = open_value(l, op->from, PEG_SYMBOL_LIST);
+  op->min = min;
+  op->max = max;
+  op->count = max > 0;
+  if (max == 0) return;
+  peg_box round = {.rule = peg_box_of(l->network, op->from)->rule,
+                   .nullable = l->empty[op->expr->parts[0]->id]};
+  l->network->prefers_empty |= round.nullable;
+  op->start =
+      is_counted(l, op) ? entry_of(l, new_box(l, round)) : add_point(l, op->from, PEG_POINT_PASS);
 }
 
-static uint32_t add_counted(lowering *l, uint32_t from, const peg_expr *body, uint64_t min,
-                            uint64_t max) {
-  peg_box shape = {.rule = peg_box_of(l->network, from)->rule, .nullable = l->empty[body->id]};
-  uint32_t round = new_box(l, shape);
-  fill_box(l, round, body);
-  shape.counted = true;
-  shape.nullable |= min == 0;
-  shape.min = min;
-  shape.max = max;
+static uint32_t end_counted(lowering *l, const open_operator *op, uint32_t last) {
+  uint32_t round = point_at(l, op->start)->box;
+  join(l, last, exit_of(l, round));
+  peg_box shape = {.rule = peg_box_of(l->network, op->from)->rule,
+                   .nullable = op->min == 0 || l->empty[op->expr->parts[0]->id],
+                   .counted = true,
+                   .min = op->min,
+                   .max = op->max};
   uint32_t loop = new_box(l, shape), call = add_call(l, entry_of(l, loop), round);
   join(l, call, call);
   join(l, call, exit_of(l, loop));
   if (shape.nullable) join(l, entry_of(l, loop), exit_of(l, loop));
-  return add_call(l, from, loop);
+  return add_call(l, op->from, loop);
 }
 
-// An option, or a loop whose every round consumes.
-static uint32_t add_uncounted(lowering *l, uint32_t from, const peg_expr *body, bool optional,
-                              bool loops) {
-  uint32_t head = add_point(l, from, PEG_POINT_PASS), last = add_expr(l, head, body);
-  if (loops) join(l, last, head);
+static uint32_t end_uncounted(lowering *l, const open_operator *op, uint32_t last) {
+  if (op->max == PEG_UNBOUNDED) join(l, last, op->start);
   uint32_t end = add_point(l, last, PEG_POINT_PASS);
-  if (optional) join(l, from, end);
+  if (op->min == 0) join(l, op->from, end);
   return end;
 }
 
-static uint32_t add_repeat(lowering *l, uint32_t from, const peg_expr *body, uint64_t min,
-                           uint64_t max) {
-  from = open_value(l, from, PEG_SYMBOL_LIST);
-  if (max == 0) return close_value(l, from);
-  bool empty = l->empty[body->id], loops = max == PEG_UNBOUNDED && !empty;
-  l->network->prefers_empty |= empty;
-  if (min <= 1 && (max == 1 || loops))
-    return close_value(l, add_uncounted(l, from, body, min == 0, loops));
-  return close_value(l, add_counted(l, from, body, min, max));
-}
-
-static uint32_t add_expr(lowering *l, uint32_t from, const peg_expr *expr) {
+// Returns the last point of a terminal or a call. An operator is opened, and gives PEG_NONE.
+static uint32_t begin_expr(lowering *l, uint32_t from, const peg_expr *expr) {
+  open_operator op = {expr, .count = expr->count, .from = from, .start = from};
   switch (expr->kind) {
   case PEG_EXPR_LITERAL: return add_literal(l, from, expr);
   case PEG_EXPR_SET: return add_set(l, from, expr->set, expr);
   case PEG_EXPR_PROSE: refuse_prose(l, from, expr);
   case PEG_EXPR_CALL: return add_call(l, from, box_for_rule(l, expr->rule));
   case PEG_EXPR_EMPTY:
-  case PEG_EXPR_SEQUENCE: return add_sequence(l, from, expr);
-  case PEG_EXPR_CHOICE: return add_choice(l, from, expr);
-  case PEG_EXPR_OPTIONAL: return add_repeat(l, from, expr->parts[0], 0, 1);
+  case PEG_EXPR_SEQUENCE: op.start = open_value(l, from, PEG_SYMBOL_LIST); break;
+  case PEG_EXPR_CHOICE: op.end = new_point(l, point_at(l, from)->box, PEG_POINT_PASS); break;
+  case PEG_EXPR_OPTIONAL: open_repeat(l, &op, 0, 1); break;
   case PEG_EXPR_REPEAT:
-    return add_repeat(l, from, expr->parts[0], expr->repeat.min,
-                      expr == l->absorbed ? 1 : expr->repeat.max);
+    open_repeat(l, &op, expr->repeat.min, expr == l->absorbed ? 1 : expr->repeat.max);
+    break;
   default: return add_set(l, from, (peg_charset){0}, expr); // FAIL: ABNF has nothing else
   }
+  PEG_PUSH(l->scratch, l->open, op);
+  return PEG_NONE;
+}
+
+// The latest part has ended at `last`.
+static void end_part(lowering *l, open_operator *op, uint32_t last) {
+  if (op->expr->kind == PEG_EXPR_CHOICE) {
+    const peg_expr *part = op->expr->parts[op->added - 1];
+    l->network->prefers_empty |= op->added < op->count && l->empty[part->id];
+    join(l, last, op->end);
+  } else if (op->expr->kind == PEG_EXPR_SEQUENCE) {
+    op->start = last;
+  } else {
+    op->start = is_counted(l, op) ? end_counted(l, op, last) : end_uncounted(l, op, last);
+  }
+}
+
+static void fill_box(lowering *l, uint32_t box, const peg_expr *body) {
+  uint32_t last = begin_expr(l, entry_of(l, box), body);
+  while (l->open.count > 0) {
+    open_operator *op = &l->open.items[l->open.count - 1];
+    if (last != PEG_NONE) end_part(l, op, last);
+    if (op->added < op->count) {
+      last = begin_expr(l, op->start, op->expr->parts[op->added++]);
+    } else {
+      last = op->expr->kind == PEG_EXPR_CHOICE ? op->end : close_value(l, op->start);
+      l->open.count--;
+    }
+  }
+  join(l, last, exit_of(l, box));
 }
 
 // ---- Rules -------------------------------------------------------------------------------------
@@ -254,7 +279,7 @@ void peg_network_build(peg_arena *arena, peg_arena *scratch, const peg_model *mo
                 network,
                 peg_find_nullable(scratch, model, false),
                 PEG_NEW(scratch, uint32_t, model->rule_count),
-                NULL};
+                .absorbed = NULL};
   add_root(&l, rule);
   for (uint32_t i = 0; i < network->boxes.count; i++) {
     const peg_box *box = &network->boxes.items[i];

@@ -101,9 +101,9 @@ static void put_string(line *out, peg_string text) {
 }
 
 static void put_number(line *out, const peg_value *value) {
-  char digits[32];
+  char digits[PEG_NUMBER_SIZE];
   if (value->kind == PEG_VALUE_FLOAT)
-    (void)snprintf(digits, sizeof digits, "%.14g", value->number);
+    peg_number_show(value->number, 14, digits);
   else
     (void)snprintf(digits, sizeof digits, "%" PRId64, value->integer);
   put_text(out, digits);

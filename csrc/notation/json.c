@@ -72,7 +72,7 @@ static long read_exponent(reader *r) {
   bool negative = !accept(r, '+') && accept(r, '-');
   peg_string digits = read_digits(r);
   long exponent = 0;
-  for (size_t i = 0; i < digits.length && exponent < 2L * PEG_MAX_SOURCE; i++) {
+  for (size_t i = 0; i < digits.length && exponent < 2 * (long)PEG_MAX_SOURCE; i++) {
     exponent = exponent * 10 + (digits.bytes[i] - '0');
   }
   return negative ? -exponent : exponent;

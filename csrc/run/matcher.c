@@ -1,7 +1,7 @@
 // The matcher's buffers and limits.
 #include "run/matcher.h"
 
-#include <time.h>
+#include "base/clock.h"
 
 enum { KEPT_MEMORY = 8 << 20, REFUELLINGS_PER_POLL = 16 };
 
@@ -77,18 +77,14 @@ uint32_t peg_matcher_check_text(peg_matcher *matcher, uint32_t start, uint32_t e
   return matcher->checked_to;
 }
 
-static double cpu_seconds(void) {
-  return (double)clock() / CLOCKS_PER_SEC;
-}
-
 void peg_matcher_set_deadline(peg_matcher *matcher, double timeout) {
-  matcher->deadline = cpu_seconds() + timeout;
+  matcher->deadline = peg_cpu_seconds() + timeout;
 }
 
 bool peg_matcher_poll(peg_matcher *matcher) {
   if (matcher->interrupted && matcher->interrupted(matcher->context))
     return stop(matcher, PEG_INTERRUPTED);
-  if (matcher->deadline > 0 && cpu_seconds() > matcher->deadline)
+  if (matcher->deadline > 0 && peg_cpu_seconds() > matcher->deadline)
     return stop(matcher, PEG_OVER_TIME);
   return true;
 }

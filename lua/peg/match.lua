@@ -129,7 +129,7 @@ local function visitor_fault(visitor)
   if type(visitor) ~= "table" then return arguments.expected("table", visitor) end
   for key, value in pairs(visitor) do
     if key ~= "enter" and key ~= "leave" then
-      return ("unknown field '%s'; a visitor has enter and leave"):format(tostring(key))
+      return ("unknown field '%s'; a visitor has enter and leave"):format(core.show(key))
     end
     if not arguments.is_callable(value) then
       return key .. ": " .. arguments.expected("function", value)

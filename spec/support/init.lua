@@ -14,6 +14,8 @@ do
   support.is_linux = maps ~= nil and not support.is_windows
 end
 
+support.is_sanitized = (os.getenv "LD_PRELOAD" or ""):find "asan" ~= nil
+
 -- A match as `rule#tag(from,to child child)`, with 0-based offsets that exclude the end.
 function support.tree(match)
   local tag = match.tag and "#" .. match.tag or ""
@@ -68,5 +70,12 @@ support.lua = ("env LUA_PATH=%s LUA_CPATH=%s %s"):format(
   support.quote(package.cpath),
   os.getenv "LUA" or "lua5.4"
 )
+
+-- What a script prints in a child interpreter, where `peg` and `host`, from host.c, are loaded.
+function support.run_in_host(script, environment)
+  local loads = 'peg, host = require "peg", require "spec.support.host" '
+  local command = support.lua .. " -e " .. support.quote(loads .. script)
+  return (support.run((environment or "") .. " " .. command))
+end
 
 return support

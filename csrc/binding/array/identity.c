@@ -4,9 +4,11 @@
 #include <math.h>
 #include <stdlib.h>
 
+// The shape of a table so far: the numbers of a key and of its item, for each member.
 typedef struct {
-  lua_Integer key, item;
-} member;
+  size_t count, room;
+  lua_Integer numbers[];
+} draft;
 
 void peg_lua_open_identities(lua_State *L, peg_identities *known) {
   lua_newtable(L);
@@ -30,52 +32,71 @@ static lua_Integer enter(lua_State *L, int table, int key, lua_Integer number) {
 }
 
 static int by_key(const void *a, const void *b) {
-  const member *x = a, *y = b;
-  if (x->key != y->key) return x->key < y->key ? -1 : 1;
-  return (x->item > y->item) - (x->item < y->item);
+  const lua_Integer *x = a, *y = b;
+  if (x[0] != y[0]) return x[0] < y[0] ? -1 : 1;
+  return (x[1] > y[1]) - (x[1] < y[1]);
 }
 
-static lua_Integer identify(lua_State *L, peg_identities *known, int index, uint32_t depth);
-
-// Leaves values on the stack, with the shape on top if there is one.
-static bool push_shape(lua_State *L, peg_identities *known, int table, uint32_t depth) {
-  size_t room = peg_lua_count_entries(L, table), count = 0;
-  member *members = lua_newuserdatauv(L, room * sizeof *members, 0);
-  // A finalizer may add to the table meanwhile.
-  for (lua_pushnil(L); count < room && lua_next(L, table); lua_pop(L, 1), count++) {
-    int item = lua_gettop(L);
-    members[count].key = identify(L, known, item - 1, depth);
-    if (members[count].key == 0) return false;
-    members[count].item = identify(L, known, item, depth);
-    if (members[count].item == 0) return false;
-  }
-  qsort(members, count, sizeof *members, by_key);
-  lua_pushlstring(L, (const char *)members, count * sizeof *members);
-  return true;
-}
-
-static lua_Integer identify_table(lua_State *L, peg_identities *known, int table, uint32_t depth) {
-  if (depth == PEG_MAX_NESTING) return 0;
+// The number of the value on top of the stack, or 0 for a table that has none yet.
+static lua_Integer number_of(lua_State *L, peg_identities *known) {
   int top = lua_gettop(L);
-  lua_Integer number = 0;
-  if (push_shape(L, known, table, depth + 1)) {
-    int shape = lua_gettop(L);
-    number = look_up(L, known->shapes, shape);
-    if (number == 0) number = enter(L, known->shapes, shape, ++known->count);
-  }
-  lua_settop(L, top);
-  return number;
+  if (lua_type(L, top) == LUA_TNUMBER && isnan(lua_tonumber(L, top))) return ++known->count;
+  lua_Integer number = look_up(L, known->values, top);
+  return number != 0 || lua_istable(L, top) ? number : enter(L, known->values, top, ++known->count);
 }
 
-static lua_Integer identify(lua_State *L, peg_identities *known, int index, uint32_t depth) {
-  if (lua_type(L, index) == LUA_TNUMBER && isnan(lua_tonumber(L, index))) return ++known->count;
-  luaL_checkstack(L, LUA_MINSTACK, "a value is nested too deeply");
-  lua_Integer number = look_up(L, known->values, index);
-  if (number != 0) return number;
-  number = lua_istable(L, index) ? identify_table(L, known, index, depth) : ++known->count;
-  return enter(L, known->values, index, number);
+// Tables may nest deeply, so each open one lies on Lua's stack, under its draft, a key and an item.
+enum { TABLE = -4, DRAFT };
+
+static void open_table(lua_State *L) {
+  size_t room = 2 * peg_lua_count_entries(L, lua_gettop(L));
+  draft *shape = lua_newuserdatauv(L, sizeof *shape + room * sizeof *shape->numbers, 0);
+  *shape = (draft){0, room};
+  lua_pushnil(L);
+  lua_pushnil(L);
+}
+
+// Pushes the next key or item of the open table. Where there is none, it gives the table its
+// number, leaves that table on top, and returns false.
+static bool push_next(lua_State *L, peg_identities *known) {
+  draft *shape = lua_touserdata(L, DRAFT);
+  int table = lua_absindex(L, TABLE);
+  if (shape->count % 2 == 1) {
+    lua_pushvalue(L, -1);
+    return true;
+  }
+  lua_pop(L, 1);
+  // A finalizer may add to the table meanwhile.
+  if (shape->count < shape->room && lua_next(L, table)) {
+    lua_pushvalue(L, -2);
+    return true;
+  }
+  qsort(shape->numbers, shape->count / 2, 2 * sizeof *shape->numbers, by_key);
+  lua_pushlstring(L, (const char *)shape->numbers, shape->count * sizeof *shape->numbers);
+  lua_Integer number = look_up(L, known->shapes, lua_gettop(L));
+  if (number == 0) number = enter(L, known->shapes, lua_gettop(L), ++known->count);
+  enter(L, known->values, table, number);
+  lua_settop(L, table);
+  return false;
 }
 
 lua_Integer peg_lua_identify(lua_State *L, peg_identities *known, int index) {
-  return identify(L, known, lua_absindex(L, index), 0);
+  int top = lua_gettop(L);
+  lua_pushvalue(L, index);
+  for (uint32_t depth = 0;; depth -= !push_next(L, known)) {
+    luaL_checkstack(L, LUA_MINSTACK, "a value is nested too deeply");
+    lua_Integer number = number_of(L, known);
+    if (depth == (number != 0 ? 0 : PEG_MAX_NESTING)) {
+      lua_settop(L, top);
+      return number;
+    }
+    if (number == 0) {
+      open_table(L);
+      depth++;
+    } else {
+      lua_pop(L, 1);
+      draft *shape = lua_touserdata(L, DRAFT);
+      shape->numbers[shape->count++] = number;
+    }
+  }
 }

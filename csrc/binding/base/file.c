@@ -94,7 +94,7 @@ static void push_read_error(lua_State *L, int fault, size_t max_size) {
   if (fault == EFBIG)
     lua_pushfstring(L, "the file is larger than the limit of %I bytes", (lua_Integer)max_size);
   else
-    lua_pushfstring(L, "cannot read the file: %s", strerror(fault));
+    lua_pushfstring(L, "cannot read the file: %s", peg_file_fault(fault));
   peg_lua_push_error(L, fault == EFBIG ? "limit" : "file");
 }
 

@@ -6,6 +6,9 @@
 
 #include "binding/base/system.h"
 
+#include <locale.h>
+#include <string.h>
+
 #ifdef _WIN32
 #include <io.h>
 #include <windows.h>
@@ -84,3 +87,16 @@ bool peg_file_is_silent(FILE *file, int milliseconds) {
 }
 
 #endif
+
+// Of the C libraries, glibc is the one that comes with translations.
+const char *peg_file_fault(int number) {
+#ifdef __GLIBC__
+  locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+  if (plain) {
+    const char *message = strerror_l(number, plain);
+    freelocale(plain);
+    return message;
+  }
+#endif
+  return strerror(number);
+}

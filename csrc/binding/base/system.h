@@ -13,5 +13,7 @@ bool peg_file_is_stored(FILE *file);
 size_t peg_file_read_ready(FILE *file, char *out, size_t size);
 // Whether nothing arrives in that time, as far as the system can tell.
 bool peg_file_is_silent(FILE *file, int milliseconds);
+// As strerror, and in English, like the rest of a message.
+const char *peg_file_fault(int number);
 
 #endif

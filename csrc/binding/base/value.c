@@ -112,58 +112,61 @@ static bool find_shape(lua_State *L, size_t most, peg_value *table) {
   return true;
 }
 
-static bool convert(lua_State *L, supply *room, int depth, peg_value *value);
-
-static bool convert_array(lua_State *L, supply *room, int depth, peg_value *array) {
-  peg_value *items = take(room, array->count);
-  array->items = items;
-  for (size_t i = 0; i < array->count; i++, lua_pop(L, 1)) {
-    lua_rawgeti(L, -1, (lua_Integer)i + 1);
-    if (!convert(L, room, depth, &items[i])) return false;
-  }
-  return true;
-}
-
 static int compare_keys(const void *a, const void *b) {
   return peg_value_compare(a, b);
 }
 
-static bool convert_object(lua_State *L, supply *room, int depth, peg_value *object) {
-  size_t count = object->count;
-  peg_value *keys = take(room, 2 * count);
+// Makes room for the members of the table on top of the stack, and converts the keys of an object.
+static bool lay_out(lua_State *L, supply *room, peg_value *table) {
+  if (!find_shape(L, room->left, table)) return false;
+  table->items = take(room, table->count);
+  if (table->kind == PEG_VALUE_ARRAY) return true;
+  peg_value *keys = take(room, table->count), *key = keys;
   if (!keys) return false;
-  peg_value *items = keys + count, *key = keys;
   for (lua_pushnil(L); lua_next(L, -2); lua_pop(L, 1)) {
     if (!to_scalar(L, -2, key++)) return false;
   }
-  qsort(keys, count, sizeof *keys, compare_keys);
-  for (lua_pushnil(L); lua_next(L, -2); lua_pop(L, 1)) {
-    peg_value sought;
-    to_scalar(L, -2, &sought);
-    key = bsearch(&sought, keys, count, sizeof *keys, compare_keys);
-    if (!convert(L, room, depth, &items[key - keys])) return false;
-  }
-  object->keys = keys;
-  object->items = items;
+  qsort(keys, table->count, sizeof *keys, compare_keys);
+  table->keys = keys;
   return true;
 }
 
-// Converts the value on top of the stack, and leaves more above it if it fails. No collection runs
+// The place of the member that lua_next has given.
+static peg_value *place_in(lua_State *L, const peg_value *table) {
+  peg_value *items = (peg_value *)table->items, sought;
+  if (table->kind == PEG_VALUE_ARRAY) return items + (lua_tointeger(L, -2) - 1);
+  to_scalar(L, -2, &sought);
+  const peg_value *key = bsearch(&sought, table->keys, table->count, sizeof *key, compare_keys);
+  return items + (key - table->keys);
+}
+
+// Tables may nest deeply, so the walks here keep their state on Lua's stack. An open table has
+// these places: itself, what the walk knows of it, and its latest key.
+enum { OPEN_TABLE_SLOTS = 3 };
+
+// Converts the value on top of the stack, which it leaves in any state. No collection runs
 // meanwhile, so no finalizer can change a table between two walks over it.
-static bool convert(lua_State *L, supply *room, int depth, peg_value *value) {
-  if (!lua_istable(L, -1)) return to_scalar(L, -1, value);
-  if (depth == PEG_MAX_NESTING) return false;
-  luaL_checkstack(L, 3, "a value is nested too deeply");
-  if (!find_shape(L, room->left, value)) return false;
-  if (value->kind == PEG_VALUE_ARRAY) return convert_array(L, room, depth + 1, value);
-  return convert_object(L, room, depth + 1, value);
+static bool convert(lua_State *L, supply *room, peg_value *value) {
+  for (uint32_t depth = 0;; value = place_in(L, lua_touserdata(L, -3))) {
+    if (lua_istable(L, -1)) {
+      luaL_checkstack(L, OPEN_TABLE_SLOTS, "a value is nested too deeply");
+      if (depth++ == PEG_MAX_NESTING || !lay_out(L, room, value)) return false;
+      lua_pushlightuserdata(L, value);
+      lua_pushnil(L);
+    } else {
+      if (!to_scalar(L, -1, value)) return false;
+      lua_pop(L, 1);
+    }
+    for (; depth > 0 && !lua_next(L, -OPEN_TABLE_SLOTS); depth--) lua_pop(L, 2);
+    if (depth == 0) return true;
+  }
 }
 
 bool peg_lua_to_value(lua_State *L, int index, peg_value *room, size_t size) {
   if (!lua_istable(L, index)) return to_scalar(L, index, room);
   int top = lua_gettop(L);
   lua_pushvalue(L, index);
-  bool converted = convert(L, &(supply){room + 1, size - 1}, 0, room);
+  bool converted = convert(L, &(supply){room + 1, size - 1}, room);
   lua_settop(L, top);
   return converted;
 }
@@ -176,101 +179,112 @@ bool peg_lua_to_value(lua_State *L, int index, peg_value *room, size_t size) {
 
 typedef struct {
   size_t values, bytes; // with every shared table written out
-  int height;           // 0 while the table's survey is under way
+  uint32_t height;
+  bool is_object, is_open;
 } extent;
-
-// The way from the root to a value, from the inside out.
-typedef struct step {
-  const struct step *outer;
-  peg_value key;
-} step;
 
 typedef struct {
   lua_State *L;
-  int extents; // the index of a table from each table met to its extent
-  peg_error *error;
+  int extents;    // the index of a table from each table met to its extent; the open ones follow
+  uint32_t depth; // the number of open tables, or of the keys that lead to a fault
+  extent whole;
 } survey;
 
-static bool refuse(const survey *s, const step *path, const char *fault) {
-  const peg_value *keys[PEG_MAX_NESTING + 1];
-  size_t first = PEG_MAX_NESTING + 1;
-  for (; path; path = path->outer) keys[--first] = &path->key;
-  peg_value_blame(s->error, keys + first, PEG_MAX_NESTING + 1 - first, fault);
-  return false;
-}
+// Each of these three returns a fault, or NULL.
 
-static bool survey_value(const survey *s, const step *path, int depth, extent *size);
-
-static bool survey_members(const survey *s, const step *path, int depth, extent *size) {
-  lua_State *L = s->L;
-  peg_value shape;
-  find_shape(L, SIZE_MAX, &shape);
-  for (lua_pushnil(L); lua_next(L, -2); lua_pop(L, 1)) {
-    step inner = {.outer = path};
-    extent member;
-    if (!to_scalar(L, -2, &inner.key)) return refuse(s, path, "a key must be a string or a number");
-    if (!survey_value(s, &inner, depth + 1, &member)) return false;
-    size_t keys = shape.kind == PEG_VALUE_OBJECT;
-    size->values += member.values + keys;
-    size->bytes += member.bytes + keys * (sizeof(peg_value) + lua_rawlen(L, -2));
-    if (member.height >= size->height) size->height = member.height + 1;
-    if (size->bytes > MAX_TREE_BYTES) {
-      return refuse(s, path, "the table is too large, with each use of a shared part counted");
-    }
+// Pops a value whose extent is known, and adds it to the table that holds it.
+static const char *add_member(survey *s, extent member) {
+  lua_pop(s->L, 1);
+  if (s->depth == 0) {
+    s->whole = member;
+    return NULL;
   }
-  return true;
+  extent *table = lua_touserdata(s->L, -2);
+  table->values += member.values + table->is_object;
+  table->bytes += member.bytes + (table->is_object ? sizeof(peg_value) + lua_rawlen(s->L, -1) : 0);
+  if (member.height >= table->height) table->height = member.height + 1;
+  if (table->bytes <= MAX_TREE_BYTES) return NULL;
+  s->depth--;
+  return "the table is too large, with each use of a shared part counted";
 }
 
-static bool survey_table(const survey *s, const step *path, int depth, extent *size) {
+static const char *meet_table(survey *s) {
   lua_State *L = s->L;
-  luaL_checkstack(L, 4, "a value is nested too deeply");
+  luaL_checkstack(L, LUA_MINSTACK, "a value is nested too deeply");
   lua_pushvalue(L, -1);
   lua_rawget(L, s->extents);
   extent *known = lua_touserdata(L, -1);
   lua_pop(L, 1);
-  if (known && known->height == 0) {
-    return refuse(s, path, "the table is cyclic; for recursion, refer to a rule by its name");
-  }
-  if (depth + (known ? known->height : 1) > (int)PEG_MAX_NESTING) {
-    return refuse(s, path, "the table is nested too deeply");
-  }
-  if (!known) {
-    lua_pushvalue(L, -1);
-    known = memset(lua_newuserdatauv(L, sizeof *known, 0), 0, sizeof *known);
-    lua_rawset(L, s->extents);
-    size->height = 1;
-    if (!survey_members(s, path, depth, size)) return false;
-    *known = *size;
-  }
-  *size = *known;
-  return true;
+  if (known && known->is_open)
+    return "the table is cyclic; for recursion, refer to a rule by its name";
+  if (s->depth + (known ? known->height : 1) > PEG_MAX_NESTING)
+    return "the table is nested too deeply";
+  if (known) return add_member(s, *known);
+  peg_value shape;
+  find_shape(L, SIZE_MAX, &shape);
+  known = lua_newuserdatauv(L, sizeof *known, 0);
+  *known = (extent){1, sizeof(peg_value), 1, shape.kind == PEG_VALUE_OBJECT, true};
+  lua_pushvalue(L, -2);
+  lua_pushvalue(L, -2);
+  lua_rawset(L, s->extents);
+  lua_pushnil(L);
+  s->depth++;
+  return NULL;
 }
 
-// Surveys the value on top of the stack, and leaves more above it if it fails.
-static bool survey_value(const survey *s, const step *path, int depth, extent *size) {
+static const char *meet_value(survey *s) {
   lua_State *L = s->L;
-  *size = (extent){1, sizeof(peg_value), 0};
-  if (lua_istable(L, -1)) return survey_table(s, path, depth, size);
   peg_value scalar;
+  if (lua_istable(L, -1)) return meet_table(s);
   if (to_scalar(L, -1, &scalar)) {
-    if (scalar.kind == PEG_VALUE_STRING) size->bytes += scalar.string.length;
-    return true;
+    size_t text = scalar.kind == PEG_VALUE_STRING ? scalar.string.length : 0;
+    return add_member(s, (extent){.values = 1, .bytes = sizeof scalar + text});
   }
-  if (scalar.kind == PEG_VALUE_FLOAT) return refuse(s, path, "NaN equals nothing");
-  return refuse(s, path, lua_pushfstring(L, "a grammar cannot hold a %s", luaL_typename(L, -1)));
+  if (scalar.kind == PEG_VALUE_FLOAT) return "NaN equals nothing";
+  return lua_pushfstring(L, "a grammar cannot hold a %s", luaL_typename(L, -1));
+}
+
+static void blame(const survey *s, const char *fault, peg_error *error) {
+  peg_value *keys = lua_newuserdatauv(s->L, s->depth * (sizeof *keys + sizeof(void *)), 0);
+  const peg_value **path = (const peg_value **)(keys + s->depth);
+  for (uint32_t i = 0; i < s->depth; i++) {
+    to_scalar(s->L, s->extents + (int)(i + 1) * OPEN_TABLE_SLOTS, &keys[i]);
+    path[i] = &keys[i];
+  }
+  peg_value_blame(error, path, s->depth, fault);
+}
+
+// Surveys the value on top of the stack, which it leaves in any state.
+static bool take_survey(survey *s, peg_error *error) {
+  const char *fault = meet_value(s);
+  while (!fault && s->depth > 0) {
+    extent *table = lua_touserdata(s->L, -2);
+    if (!lua_next(s->L, -OPEN_TABLE_SLOTS)) {
+      lua_pop(s->L, 1);
+      table->is_open = false;
+      s->depth--;
+      fault = add_member(s, *table);
+    } else if (to_scalar(s->L, -2, &(peg_value){0})) {
+      fault = meet_value(s);
+    } else {
+      s->depth--;
+      fault = "a key must be a string or a number";
+    }
+  }
+  if (fault) blame(s, fault, error);
+  return !fault;
 }
 
 const peg_value *peg_lua_push_tree(lua_State *L, int index, peg_error *error) {
   index = lua_absindex(L, index);
   lua_newtable(L);
-  survey s = {L, lua_gettop(L), error};
-  extent size;
+  survey s = {L, .extents = lua_gettop(L)};
   lua_pushvalue(L, index);
-  bool sound = survey_value(&s, NULL, 0, &size);
+  bool sound = take_survey(&s, error);
   lua_settop(L, s.extents - 1);
-  peg_value *tree = lua_newuserdatauv(L, sound ? size.values * sizeof *tree : 0, 0);
+  peg_value *tree = lua_newuserdatauv(L, sound ? s.whole.values * sizeof *tree : 0, 0);
   if (!sound) return NULL;
-  if (peg_lua_to_value(L, index, tree, size.values)) return tree;
-  refuse(&s, NULL, "the table changed while it was being read");
+  if (peg_lua_to_value(L, index, tree, s.whole.values)) return tree;
+  peg_value_blame(error, NULL, 0, "the table changed while it was being read");
   return NULL;
 }

@@ -1,4 +1,5 @@
 // The pass over the nodes, which evaluation.h describes, and m:eval.
+#include "binding/base/locale.h"
 #include "binding/eval/tables.h"
 
 static inline const peg_action *action_of(const peg_evaluation *e, const peg_node *node) {
@@ -48,7 +49,7 @@ static const peg_node *next_with_action(const peg_evaluation *e, const peg_node 
 static void replace_child(lua_State *L, peg_evaluation *e, peg_frame *f) {
   if (e->values.height == f->base) return;
   peg_value_stack_push_copy(L, &e->values, f->base);
-  peg_string text = peg_lua_to_string(L, -1);
+  peg_string text = peg_lua_to_text(L, -1);
   if (text.bytes) {
     peg_evaluation_write(L, e, e->text + f->copied, f->child->start - f->copied);
     peg_evaluation_write(L, e, text.bytes, text.length);

@@ -2,6 +2,7 @@
 #include <float.h>
 #include <string.h>
 
+#include "binding/base/locale.h"
 #include "binding/eval/action.h"
 
 #if defined(__SIZEOF_INT128__) && FLT_EVAL_METHOD == 0 && LUA_FLOAT_TYPE == LUA_FLOAT_DOUBLE &&    \
@@ -117,10 +118,5 @@ static bool push_decimal(lua_State *L, peg_string text) {
 #endif
 
 bool peg_lua_push_number(lua_State *L, peg_string text) {
-  if (push_decimal(L, text)) return true;
-  int result = lua_gettop(L) + 1;
-  bool is_number = lua_stringtonumber(L, peg_lua_push_string(L, text)) == text.length + 1;
-  if (is_number) lua_copy(L, -1, result);
-  lua_settop(L, is_number ? result : result - 1);
-  return is_number;
+  return push_decimal(L, text) || peg_lua_push_numeral(L, text);
 }

@@ -1,5 +1,6 @@
 // d:gsub, which follows string.gsub with values in the place of captures. The result grows in the
 // evaluation's own buffer, so an action or the replacement function may yield.
+#include "binding/base/locale.h"
 #include "binding/eval/decoder.h"
 
 // The stack. The last slots hold the search's lease, and the lease and match of one result.
@@ -22,7 +23,7 @@ static void write_subject(lua_State *L, substitution *s, size_t from, size_t to)
 }
 
 static void write_value(lua_State *L, substitution *s, int index) {
-  peg_string text = peg_lua_to_string(L, index);
+  peg_string text = peg_lua_to_text(L, index);
   if (!text.bytes) luaL_error(L, "invalid replacement value (a %s)", luaL_typename(L, index));
   peg_evaluation_write(L, &s->decoding.evaluation, text.bytes, text.length);
 }
@@ -136,8 +137,7 @@ static int replace_rest(lua_State *L, substitution *s) {
 
 int peg_lua_decoder_gsub(lua_State *L) {
   peg_lua_decoder *decoder = peg_lua_check(L, DECODER, peg_lua_decoder_type);
-  peg_string subject = peg_lua_check_string(L, SUBJECT),
-             pattern = peg_lua_to_string(L, REPLACEMENT);
+  peg_string subject = peg_lua_check_string(L, SUBJECT), pattern = peg_lua_to_text(L, REPLACEMENT);
   bool is_table = lua_istable(L, REPLACEMENT);
   luaL_argexpected(L, pattern.bytes || is_table || peg_lua_is_callable(L, REPLACEMENT), REPLACEMENT,
                    "string/function/table");

@@ -2,6 +2,7 @@
 #include "binding/grammar/host.h"
 
 #include "binding/base/error.h"
+#include "binding/base/locale.h"
 
 // Keys a table in the registry, from grammars' addresses to their functions. Its values are weak.
 static const char functions_key[] = "peg.functions";
@@ -52,7 +53,7 @@ static uint32_t check_position(lua_State *L, const peg_lua_host *host) {
   if (!is_integer || position < first || position > last)
     luaL_error(L, "an external must return a position from %I to %I, a boolean or nil; got %s",
                first, last,
-               lua_type(L, -1) == LUA_TNUMBER ? lua_tostring(L, -1) : luaL_typename(L, -1));
+               lua_type(L, -1) == LUA_TNUMBER ? peg_lua_push_shown(L, -1) : luaL_typename(L, -1));
   return (uint32_t)(position - 1);
 }
 

@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "binding/base/locale.h"
 #include "binding/grammar/host.h"
 
 enum {
@@ -21,7 +22,7 @@ static int refuse_value(lua_State *L, const char *wanted) {
   int type = lua_type(L, -1);
   const char *got = luaL_typename(L, -1);
   if (type == LUA_TSTRING) got = peg_lua_push_quoted(L, peg_lua_to_string(L, -1));
-  if (type == LUA_TNUMBER) got = luaL_tolstring(L, -1, NULL);
+  if (type == LUA_TNUMBER) got = peg_lua_push_shown(L, -1);
   return luaL_argerror(L, argument(L),
                        lua_pushfstring(L, "option '%s' must be %s, got %s", name, wanted, got));
 }
@@ -120,7 +121,7 @@ static void read_keep(lua_State *L, peg_options *options) {
 static void check_entry(lua_State *L, bool is_good, const char *wanted) {
   if (is_good) return;
   const char *name = lua_tostring(L, -4), *type = luaL_typename(L, -1);
-  const char *key = luaL_tolstring(L, -2, NULL);
+  const char *key = peg_lua_push_shown(L, -2);
   luaL_argerror(L, argument(L),
                 lua_pushfstring(L, "option '%s' must be %s, got a %s under the key %s", name,
                                 wanted, type, key));
@@ -256,7 +257,7 @@ static void check_option_name(lua_State *L, const option_reader *readers) {
   for (size_t i = 0; readers[i].name; i++)
     if (is_word(L, -2, readers[i].name)) return;
   luaL_Buffer message;
-  const char *name = luaL_tolstring(L, -2, NULL);
+  const char *name = peg_lua_push_shown(L, -2);
   luaL_buffinit(L, &message);
   lua_pushfstring(L, "unknown option '%s'; the options are ", name);
   luaL_addvalue(&message);

@@ -13,8 +13,8 @@ enum { LONGEST_CHARACTER = 4 }; // bytes
 
 static void push_limit_message(lua_State *L, const peg_options *options, peg_status status) {
   if (status == PEG_OVER_TIME)
-    lua_pushfstring(L, "the attempt took longer than timeout allows (%f seconds)",
-                    (lua_Number)options->timeout);
+    lua_pushfstring(L, "the attempt took longer than timeout allows (%s seconds)",
+                    peg_number_show(options->timeout, 14, (char[PEG_NUMBER_SIZE]){0}));
   else if (status == PEG_OVER_MEMORY && options->max_memory == 0)
     lua_pushliteral(L, "the attempt needs more memory than max_memory allows (1 GiB)");
   else if (status == PEG_OVER_MEMORY)

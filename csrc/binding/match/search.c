@@ -1,6 +1,7 @@
 // The methods that search a subject: find, gmatch and gsub.
 #include "binding/match/search.h"
 
+#include "binding/base/locale.h"
 #include "binding/match/match.h"
 
 void peg_lua_start_search(peg_lua_search *search, int slot) {
@@ -171,7 +172,7 @@ static void add_replacement(lua_State *L, luaL_Buffer *out, const peg_lua_search
   } else if (push_replacement(L)) {
     // The buffer must be on top of the stack while it grows.
     lua_replace(L, RULE);
-    peg_string replacement = peg_lua_to_string(L, RULE);
+    peg_string replacement = peg_lua_to_text(L, RULE);
     luaL_addlstring(out, subject + copied, match->start - copied);
     luaL_addlstring(out, replacement.bytes, replacement.length);
   } else {
@@ -200,7 +201,7 @@ static lua_Integer replace_all(lua_State *L, luaL_Buffer *out, peg_lua_search *s
 static int gsub(lua_State *L) {
   peg_lua_check(L, 1, peg_lua_grammar_type);
   peg_string subject = peg_lua_check_string(L, 2);
-  peg_string literal = peg_lua_to_string(L, REPLACEMENT);
+  peg_string literal = peg_lua_to_text(L, REPLACEMENT);
   luaL_argexpected(L, literal.bytes || peg_lua_is_callable(L, REPLACEMENT), REPLACEMENT,
                    "string or function");
   lua_Integer most = luaL_optinteger(L, MOST, LUA_MAXINTEGER);

@@ -1,6 +1,5 @@
 // What lua/peg/source.lua needs of C: opening files, reading pieces of them, and decoding those.
 #include <errno.h>
-#include <string.h>
 
 #include "binding/base/file.h"
 #include "binding/base/system.h"
@@ -57,7 +56,7 @@ static int read_piece(lua_State *L) {
   peg_lua_heed_signals(L);
   if (length > 0 || fault == EINTR) return 1;
   lua_pushnil(L);
-  if (fault) lua_pushstring(L, strerror(fault));
+  if (fault) lua_pushstring(L, peg_file_fault(fault));
   return fault ? 2 : 1;
 }
 

@@ -102,13 +102,15 @@ local function encode(value)
   if not beyond_json(value) then return json.encode(value) end
   if type(value) == "number" then return value > 0 and "math.huge" or "-math.huge" end
   if type(value) == "string" then
-    return '"' .. value:gsub("[^%w ]", function(c) return ("\\x%02X"):format(c:byte()) end) .. '"'
+    return '"'
+      .. value:gsub("[^0-9A-Za-z ]", function(c) return ("\\x%02X"):format(c:byte()) end)
+      .. '"'
   end
   local fields = {}
   for key, item in pairs(value) do
     fields[#fields + 1] = ("[%s]=%s"):format(encode(key), encode(item))
   end
-  table.sort(fields)
+  table.sort(fields, core.precedes)
   return "{" .. table.concat(fields, ",") .. "}"
 end
 
@@ -183,7 +185,7 @@ function crlf.outline(document)
   for name in pairs(document.ast.rules) do
     names[#names + 1] = name
   end
-  table.sort(names)
+  table.sort(names, core.precedes)
   for line in crlf.to_text(names, document):gmatch "[^\n]+" do
     lines[#lines + 1] = line
   end
