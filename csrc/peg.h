@@ -99,6 +99,9 @@ void peg_matcher_trim(peg_matcher *matcher);
 // One attempt. PEG_MISMATCH also stands for ill-formed text: peg_explain tells them apart.
 peg_status peg_match(peg_matcher *matcher, const peg_request *request, peg_result *result);
 
+// A count of the work of the last attempt or search with a PEG, for tests of how it grows.
+uint64_t peg_matcher_effort(const peg_matcher *matcher);
+
 // Whether the mismatch that the matcher has just given may be for ill-formed text. This costs
 // little, and reads no more than the attempt may have.
 bool peg_met_ill_formed(const peg_matcher *matcher, const peg_request *request);
@@ -190,11 +193,11 @@ uint32_t peg_alphabet_classify(const peg_alphabet *alphabet, const peg_value *el
 // Writes the `width` bytes of a code.
 void peg_alphabet_encode(const peg_alphabet *alphabet, uint32_t class, uint32_t variant, char *out);
 
-// Finds whether a request to the encoded grammar for a prefix is sure to end the same way however
-// its subject goes on. This costs several times as much as the request would. Returns PEG_OK or a
-// limit.
+// Finds whether a request to the encoded grammar, for a prefix or else for the first match of a
+// search, is sure to end the same way however its subject goes on. This costs several times as much
+// as the request would. Returns PEG_OK or a limit.
 peg_status peg_alphabet_probe(const peg_alphabet *alphabet, peg_matcher *matcher,
-                              const peg_request *request, bool *settled);
+                              const peg_request *request, bool searches, bool *settled);
 
 // ---- Text --------------------------------------------------------------------------------------
 

@@ -31,6 +31,21 @@ for _, engine in ipairs(support.engines) do
       assert.equal(2, #g:parse({ 1, 2 }))
     end)
 
+    it("is read by find only about as far as the match", function()
+      local g, subject = compile(c.plus(c.range(1, 9))), repeated(0, 200000)
+      for i = 50, #subject, 50 do
+        subject[i], subject[i + 1] = 1, 2
+      end
+      assert.same({ 1, 2 }, g:find(subject).text)
+      collectgarbage "stop"
+      local before = collectgarbage "count"
+      local found, start = g:find(subject, nil, 1002), g:decoder():find(subject, 1002)
+      local kilobytes = collectgarbage "count" - before
+      collectgarbage "restart"
+      assert.same({ 1050, 1051, 1050 }, { found.start, found.stop, start })
+      assert.is_true(kilobytes < 50)
+    end)
+
     it("is compared deeply, and without conversion", function()
       local values = { 97, 97.5, -1, 1 << 53, (1 << 53) + 1, "a", "", "a\0", true, false, peg.null }
       local tables = { {}, { {} }, { 1, 2 }, { 2, 1 }, { 1, x = 2 }, { x = { y = false } } }

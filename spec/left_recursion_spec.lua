@@ -36,6 +36,13 @@ local CASES = {
   },
   { "lies in a group", "A <- (A '+' / A '-') 'x' / 'x'", "x-x+", "A(0,3 A(0,1))" },
   { "hides behind what matches empty", "A <- 'z'? A 'a' / 'b'", "baa", "A(0,3 A(0,2 A(0,1)))" },
+  {
+    "keeps the nodes of padding that matches nothing",
+    "E <- P E '+' / 'x'   P <- _ _   _ <- ' '*",
+    "x++",
+    "E(0,3 P(0,0 _(0,0) _(0,0)) E(0,2 P(0,0 _(0,0) _(0,0)) E(0,1)))",
+  },
+  { "starts afresh after padding that is there", "E <- '-'? E '+' / '-'? 'x'", "-x+", "E(0,2)" },
   { "goes through a lookahead", "A <- &A 'ab' / 'a'", "ab", "A(0,2)" },
   { "grows from an empty seed", "A <- A 'a' / ''", "aa", "A(0,2 A(0,1 A(0,0)))" },
   { "stops at a round that is no longer", "A <- A 'a'? / 'b'", "ba", "A(0,2 A(0,1))" },
@@ -98,6 +105,29 @@ for _, engine in ipairs(support.engines) do
     it("keeps a search linear through other rules", function()
       local g = compile "S <- E '@'   E <- '-' E / P / N   P <- E '+' N   N <- [0-9]"
       assert.equal(200002, g:find(("1+"):rep(100000) .. " 1@").start)
+    end)
+
+    it("keeps a search linear behind padding", function()
+      for _, source in ipairs({
+        "S <- E '@'   E <- _ E '+' N / N   N <- [0-9]   _ <- ' '*",
+        "Sums:\n  S <- E '@'\n  E < Add / N\n  Add < E '+' N\n  N <- [0-9]",
+      }) do
+        local g = compile(source)
+        support.assert_linear(
+          2000,
+          function(n) assert.equal(2 * n + 2, g:find(("1+"):rep(n) .. "?1@").start) end
+        )
+      end
+    end)
+
+    it("matches a chain through several rules in linear time", function()
+      local g = compile [[Access:
+        Value <- Name | Index | Field
+        Index <- Value '[' Value ']'
+        Field <- Value '.' Name
+        Name  <- [a-z]+
+      ]]
+      support.assert_linear(1000, function(n) assert(g:parse("a" .. (".b[c[d].e]"):rep(n))) end)
     end)
 
     it("does not repeat its work at each level of precedence", function()

@@ -111,18 +111,42 @@ describe("memoisation", function()
 
       it("joins runs of a loop that start at different places", function()
         local g = compile "S <- (P* 'z' / .)*   P <- 'aa'"
-        assert.equal(0, #g:parse(("a"):rep(50000)))
+        support.assert_linear(5000, function(n) assert.equal(0, #g:parse(("a"):rep(n))) end)
         assert.equal(25000, #g:parse(("a"):rep(50001) .. "z"))
       end)
 
       it("remembers where long scans end", function()
         local g = compile "S <- (!([ab]* 'z') .)*"
-        assert.equal(200002, g:scan(("ab"):rep(100000) .. "c" .. "abz"))
+        support.assert_linear(
+          10000,
+          function(n) assert.equal(2 * n + 2, g:scan(("ab"):rep(n) .. "c" .. "abz")) end
+        )
       end)
 
       it("keeps a search linear when every match looks to the end", function()
-        local _, count = compile("'a' (.* 'z')?"):gsub(("a"):rep(200000), "")
-        assert.equal(200000, count)
+        local g = compile "'a' (.* 'z')?"
+        support.assert_linear(
+          20000,
+          function(n) assert.equal(n, select(2, g:gsub(("a"):rep(n), ""))) end
+        )
+      end)
+
+      it("keeps growing seeds linear where they nest, in an error too", function()
+        local g =
+          peg.compile("A <- A 'a' / A 'b' / ' ' A", { engine = engine, guards = { A = type } })
+        support.assert_linear(
+          1000,
+          function(n) assert.equal(n + 1, select(2, g:parse((" "):rep(n))).position) end
+        )
+      end)
+
+      it("takes nothing over from an earlier subject or grammar", function()
+        local sums = compile "E <- T '+' E / T '-' E / T   T <- '(' E ')' / 'x'"
+        local other = compile "A <- '(' A ']' / '(' A ')' / 'y'"
+        for i = 1, 40 do
+          local nest = ("("):rep(30) .. (i % 3 == 0 and "x" or "y") .. (")"):rep(30)
+          assert.same({ i % 3 == 0, i % 3 ~= 0 }, { sums:accepts(nest), other:accepts(nest) })
+        end
       end)
 
       it("counts a tree that doubles at each rule against max_memory", function()

@@ -54,7 +54,7 @@ static bool mark_recurring(const finder *f, const peg_expr *expr, uint32_t cycle
 // ---- Loops -------------------------------------------------------------------------------------
 
 // The ways back to a rule are copied into its loop, so they must be short.
-enum { MAX_LOOP_DEPTH = 16 };
+enum { MAX_LOOP_DEPTH = 16, MAX_PADDING = 256 };
 
 // What the ways from an expression back to the rule are fit to be, from worst to best.
 typedef enum { UNFIT, ROUNDS_IF_FOLLOWED, ROUNDS } fitness;
@@ -64,7 +64,8 @@ typedef struct {
   const finder *finder;
   uint32_t rule;
   bool has_seed; // an alternative that does not recur has been passed, so no round may follow
-  bool has_tag;
+  bool has_tag, has_padding;
+  uint32_t padding_size;
 } survey;
 
 static fitness survey_ways(survey *s, const peg_expr *expr, uint32_t depth);
@@ -80,10 +81,36 @@ static fitness survey_call(survey *s, uint32_t callee, uint32_t depth) {
   return survey_ways(s, f->model->rules[callee].body, depth);
 }
 
+// Whether an expression that matches nothing always makes the same nodes, and does nothing else.
+static bool is_padding(survey *s, const peg_expr *expr) {
+  const finder *f = s->finder;
+  if (++s->padding_size > MAX_PADDING) return false;
+  switch (expr->kind) {
+  case PEG_EXPR_CALL: return is_padding(s, f->model->rules[expr->rule].body);
+  case PEG_EXPR_OPTIONAL:
+  case PEG_EXPR_REPEAT: return !f->result.empty[expr->parts[0]->id];
+  case PEG_EXPR_AND:
+  case PEG_EXPR_NOT:
+  case PEG_EXPR_EMPTY: return true;
+  case PEG_EXPR_SKIP:
+  case PEG_EXPR_DISCARD:
+  case PEG_EXPR_SEQUENCE:
+    for (uint32_t i = 0; i < expr->count; i++)
+      if (!is_padding(s, expr->parts[i])) return false;
+    return true;
+  default: return false;
+  }
+}
+
 static fitness survey_sequence(survey *s, const peg_expr *expr, uint32_t depth) {
-  fitness fit = survey_ways(s, expr->parts[0], depth);
+  uint32_t first = peg_first_recurring(&s->finder->result, expr);
+  for (uint32_t i = 0; i < first; i++) {
+    if (s->finder->result.uses_stack || !is_padding(s, expr->parts[i])) return UNFIT;
+    s->has_padding = true;
+  }
+  fitness fit = survey_ways(s, expr->parts[first], depth);
   if (s->has_seed) return UNFIT;
-  for (uint32_t i = 1; fit != UNFIT && i < expr->count; i++) {
+  for (uint32_t i = first + 1; fit != UNFIT && i < expr->count; i++) {
     if (s->finder->result.recurs[expr->parts[i]->id]) return UNFIT;
     if (!s->finder->result.empty[expr->parts[i]->id]) fit = ROUNDS;
   }
@@ -123,24 +150,71 @@ static bool is_in_cycle(const finder *f, uint32_t rule, uint32_t cycle) {
   return rule != PEG_NONE && f->result.cycle[rule] == cycle;
 }
 
-static peg_loop_form loop_form(const finder *f, uint32_t rule) {
+// No expression stands for the calls of implicit whitespace.
+static bool has_implicit_calls(const finder *f, uint32_t rule) {
   uint32_t cycle = f->result.cycle[rule];
   peg_home home = f->model->homes[f->model->rules[rule].home];
-  // No expression stands for the calls of these two.
-  if (is_in_cycle(f, home.whitespace, cycle) || is_in_cycle(f, home.comment, cycle))
-    return PEG_LOOP_NONE;
+  return is_in_cycle(f, home.whitespace, cycle) || is_in_cycle(f, home.comment, cycle);
+}
+
+static peg_loop_form loop_form(const finder *f, uint32_t rule) {
+  if (has_implicit_calls(f, rule)) return (peg_loop_form){0};
   const peg_expr *body = f->model->rules[rule].body;
-  survey s = {f, rule, false, false};
+  survey s = {f, rule, .has_seed = false};
   fitness fit = body->kind == PEG_EXPR_CHOICE
                     ? survey_choice(&s, body, peg_first_recurring(&f->result, body), 0)
                     : survey_ways(&s, body, 0);
-  if (fit != ROUNDS) return PEG_LOOP_NONE;
-  return s.has_tag ? PEG_LOOP_TAGGED : PEG_LOOP_PLAIN;
+  return (peg_loop_form){fit == ROUNDS, s.has_tag, s.has_padding};
 }
 
-uint32_t peg_first_recurring(const peg_recursion *recursion, const peg_expr *choice) {
+// ---- Dominators --------------------------------------------------------------------------------
+
+enum { SMALL_CYCLE = 32 };
+
+// Given the bits of those that each member calls: the members that are on no cycle without `head`.
+// This is Warshall's algorithm.
+static uint32_t dominated_by(uint32_t head, const uint32_t *calls, uint32_t count) {
+  uint32_t reaches[SMALL_CYCLE], dominated = 0;
+  memcpy(reaches, calls, count * sizeof *calls);
+  reaches[head] = 0;
+  for (uint32_t via = 0; via < count; via++)
+    for (uint32_t i = 0; i < count; i++) reaches[i] |= reaches[i] >> via & 1 ? reaches[via] : 0;
+  for (uint32_t i = 0; i < count; i++) dominated |= i != head ? ~reaches[i] & 1U << i : 0;
+  return dominated;
+}
+
+// Seeds are kept by mode, so a member that sets its own may lead back to another seed of a rule.
+static void find_dominated(const finder *f, const peg_edges *graph, peg_edges members) {
+  uint32_t calls[SMALL_CYCLE] = {0}, modes = 0;
+  if (members.count > SMALL_CYCLE) return;
+  for (uint32_t i = 0; i < members.count; i++) {
+    if (has_implicit_calls(f, members.items[i])) return;
+    f->result.bit[members.items[i]] = 1U << i;
+    modes |= f->model->rules[members.items[i]].mode != PEG_MODE_INHERIT ? 1U << i : 0;
+  }
+  for (uint32_t i = 0; i < members.count; i++) {
+    uint32_t rule = members.items[i];
+    for (uint32_t j = 0; j < graph[rule].count; j++)
+      if (is_in_cycle(f, graph[rule].items[j], f->result.cycle[rule]))
+        calls[i] |= f->result.bit[graph[rule].items[j]];
+  }
+  for (uint32_t i = 0; i < members.count; i++)
+    if ((modes & ~(1U << i)) == 0)
+      f->result.dominated[members.items[i]] = dominated_by(i, calls, members.count);
+}
+
+// ---- All of it ---------------------------------------------------------------------------------
+
+static bool uses_stack(const peg_expr *expr) {
+  if (expr->kind >= PEG_EXPR_PUSH && expr->kind <= PEG_EXPR_DROP) return true;
+  for (uint32_t i = 0; i < expr->count; i++)
+    if (uses_stack(expr->parts[i])) return true;
+  return false;
+}
+
+uint32_t peg_first_recurring(const peg_recursion *recursion, const peg_expr *expr) {
   uint32_t first = 0;
-  while (!recursion->recurs[choice->parts[first]->id]) first++;
+  while (!recursion->recurs[expr->parts[first]->id]) first++;
   return first;
 }
 
@@ -148,9 +222,10 @@ peg_recursion peg_find_recursion(peg_arena *arena, peg_arena *scratch, const peg
   uint32_t count = model->rule_count;
   const bool *empty = peg_find_nullable(scratch, model, true);
   finder f = {scratch, model, skips_can_recur(model), .visitor = PEG_NEW(scratch, uint32_t, count),
-              .result = {false, PEG_NEW(arena, uint32_t, count),
+              .result = {false, false, PEG_NEW(arena, uint32_t, count),
                          PEG_NEW(arena, bool, model->expr_count),
-                         PEG_NEW(arena, peg_loop_form, count),
+                         PEG_NEW(arena, peg_loop_form, count), PEG_NEW(arena, uint32_t, count),
+                         PEG_NEW(arena, uint32_t, count),
                          peg_arena_copy(arena, empty, model->expr_count, sizeof *empty)}};
   peg_edges *graph = PEG_NEW(scratch, peg_edges, count);
   for (uint32_t i = 0; i < count; i++) {
@@ -163,9 +238,17 @@ peg_recursion peg_find_recursion(peg_arena *arena, peg_arena *scratch, const peg
     f.result.any |= found.cyclic[i];
     f.result.cycle[i] = found.cyclic[i] ? found.component[i] : PEG_NONE;
   }
-  for (uint32_t i = 0; i < count; i++)
-    if (found.cyclic[i]) mark_recurring(&f, model->rules[i].body, found.component[i]);
-  for (uint32_t i = 0; i < count; i++)
+  if (!f.result.any) return f.result;
+  peg_edges *members = PEG_NEW(scratch, peg_edges, count);
+  for (uint32_t i = 0; i < count; i++) {
+    f.result.uses_stack |= uses_stack(model->rules[i].body);
+    if (!found.cyclic[i]) continue;
+    mark_recurring(&f, model->rules[i].body, found.component[i]);
+    PEG_PUSH(scratch, members[found.component[i]], i);
+  }
+  for (uint32_t i = 0; i < count; i++) {
     if (found.cyclic[i]) f.result.loop[i] = loop_form(&f, i);
+    find_dominated(&f, graph, members[i]);
+  }
   return f.result;
 }

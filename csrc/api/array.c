@@ -44,6 +44,7 @@ const peg_alphabet *peg_grammar_alphabet(peg_grammar *grammar, peg_error *error)
 typedef struct {
   size_t limit; // a terminal that starts here or later may see the end
   bool reached;
+  size_t events; // that are still allowed
 } lookout;
 
 // Every terminal is announced by a rule, so it is enough to watch where rules start.
@@ -51,11 +52,12 @@ static bool keep_watch(void *context, peg_event event, uint32_t rule, uint32_t p
   (void)rule;
   lookout *watch = context;
   if (event == PEG_EVENT_ENTER && position >= watch->limit) watch->reached = true;
+  if (watch->events-- == 0) watch->reached = true;
   return !watch->reached;
 }
 
 peg_status peg_alphabet_probe(const peg_alphabet *alphabet, peg_matcher *matcher,
-                              const peg_request *request, bool *settled) {
+                              const peg_request *request, bool searches, bool *settled) {
   const peg_arrays *arrays = (const peg_arrays *)alphabet;
   size_t margin = arrays->longest_literal * alphabet->width;
   *settled = false;
@@ -64,9 +66,16 @@ peg_status peg_alphabet_probe(const peg_alphabet *alphabet, peg_matcher *matcher
   trial.grammar = arrays->probe;
   trial.output = PEG_OUTPUT_NONE;
   trial.whole = false;
-  lookout watch = {request->subject.length - margin, false};
+  // The attempts of a search share nothing here, so only so many events keep it linear.
+  enum { EVENTS_PER_BYTE = 256 };
+  lookout watch = {request->subject.length - margin, false,
+                   searches ? EVENTS_PER_BYTE * request->subject.length : SIZE_MAX};
   peg_result result;
   peg_status status = peg_observe(matcher, &trial, keep_watch, &watch, &result);
+  while (searches && status == PEG_MISMATCH) {
+    trial.start += alphabet->width;
+    status = peg_observe(matcher, &trial, keep_watch, &watch, &result);
+  }
   *settled = status == PEG_OK || status == PEG_MISMATCH;
   return *settled || watch.reached ? PEG_OK : status;
 }

@@ -73,6 +73,7 @@ static const struct {
     [PEG_STEP_SEEK] = {.moves = true,
                        .never_fails = true,
                        .effects = PEG_USES_STACK | PEG_GOES_FAR},
+    [PEG_STEP_SEED_TAKE] = {.moves = true, .effects = PEG_GOES_FAR},
     [PEG_STEP_BACK] = {.moves = true, .effects = PEG_GOES_FAR},
     [PEG_STEP_FORTH] = {.moves = true, .effects = PEG_GOES_FAR},
     [PEG_STEP_EXTERNAL] = {.moves = true, .effects = PEG_GOES_FAR},
@@ -90,6 +91,7 @@ bool peg_step_may_fail(peg_step_kind kind) {
 static peg_facts of_step(const peg_instruction *step) {
   bool ends_token = step->byte == PEG_STEP_NOTE && step->note.kind == PEG_NOTE_TOKEN;
   peg_facts facts = peg_facts_unknown(ends_token ? 0 : step_traits[step->byte].effects);
+  if (step->byte == PEG_STEP_SEED_TAKE) facts.effects |= step->slot;
   if (!step_traits[step->byte].moves) facts.first = PEG_NO_BYTES;
   if (!peg_step_may_fail(step->byte)) facts.sure = PEG_ALL_BYTES;
   return facts;
@@ -155,7 +157,10 @@ static peg_facts of_operator(const peg_unit *unit, const peg_ir *ir) {
   switch (ir->kind) {
   case PEG_IR_STAR: return of_rounds(facts);
   case PEG_IR_COUNT: return of_count(facts, ir->at_most);
-  case PEG_IR_ROUND: facts.sure = peg_bytes_minus(facts.sure, facts.pass); break;
+  case PEG_IR_ROUND:
+    facts.sure = peg_bytes_minus(facts.sure, facts.pass);
+    if (!(facts.effects & PEG_USES_STACK)) facts.pass = PEG_NO_BYTES;
+    break;
   case PEG_IR_AND:
     facts.first = PEG_NO_BYTES;
     facts.pass = viable;

@@ -70,9 +70,10 @@ typedef struct peg_routine {
   peg_edges callees;
   unsigned effects; // of its own body, apart from its calls
   uint32_t uses;
-  uint32_t cycle; // as in peg_recursion
+  uint32_t cycle; // as in peg_recursion, if its body may take a seed; otherwise PEG_NONE
   uint32_t seed;  // for a rule that grows a seed, the key of that; otherwise PEG_NONE
   bool builds;    // whether it is run for its nodes too
+  bool is_entry;  // no seed of its cycle is growing where it is called
   bool optimised;
 } peg_routine;
 
@@ -84,7 +85,7 @@ typedef struct {
   PEG_LIST(peg_routine *) routines;
   const peg_ir *empty, *fail;
   const peg_ir *single_bytes[256];
-  bool unfinished, unchecked; // as in peg_program
+  bool unfinished, marked, unchecked; // as in peg_program
 } peg_unit;
 
 // An expression with its own copy of the parts.

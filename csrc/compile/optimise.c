@@ -7,6 +7,7 @@ enum {
   SMALL_IN_CROWD = 16, // in a grammar with more than
   CROWD = 400,         // routines, where the copies would add up
   LARGE = 400,         // one of this size is inlined in its only caller
+  SMALL_MEMOISED = 16, // where a call may be answered from memory
   DEEP = 32,
   TINY = 6,
   MANY_USES = 4,
@@ -17,6 +18,7 @@ static bool is_worth_inlining(const peg_unit *unit, const peg_routine *routine) 
   // What takes notes is left as it is written, and so its size is not known.
   if (routine->facts.effects & PEG_TAKES_NOTES) return false;
   uint32_t small = unit->routines.count > CROWD ? SMALL_IN_CROWD : SMALL;
+  if (unit->variant.memoised) small = SMALL_MEMOISED;
   const peg_facts *facts = routine->body->facts;
   return facts->depth <= DEEP && facts->size <= (routine->uses == 1 ? LARGE : small);
 }

@@ -45,7 +45,10 @@
   X(COUNT)         /* puts `number` in `slot` */                                                   \
   X(AGAIN)         /* takes one from `slot`, charging for it, and jumps unless that leaves 0 */    \
   X(TICK)          /* charges one unit of work */                                                  \
-  X(STEP)          /* has peg_step do the step `byte`, and jumps if that fails */
+  X(RECALL) /* repeats a recent outcome of the routine `number` here: returns, or jumps to fail */ \
+  X(BEGIN)  /* starts a memoised call, and jumps if the table cannot have its outcome */           \
+  X(REMEMBER) /* ends it, and jumps unless that leaves work for MEMO_KEEP */                       \
+  X(STEP)     /* has peg_step do the step `byte`, and jumps if that fails */
 
 // The rarer operations, which both engines leave to C. `slot` is the first of the step's slots.
 #define PEG_STEPS(X)                                                                               \
@@ -67,27 +70,26 @@
   X(RECALL, recall)               /* consumes the text of the latest entry with that name */       \
   X(UNWIND, unwind)               /* pops that entry, and all above it */                          \
   X(LONGEST_BEGIN, longest_begin) /* starts a longest-match choice */                              \
-  X(LONGEST_OFFER, longest_offer) /* keeps the alternative just matched if it is the longest */    \
-  X(LONGEST_NEXT, longest_next)   /* goes back to the start of the choice */                       \
+  X(LONGEST_OFFER, longest_offer) /* keeps the match if it is the longest, and goes back */        \
   X(LONGEST_END, longest_end)     /* takes the alternative kept, or fails */                       \
   X(SEED_FIND, seed_find)         /* passes if the rule `routine.key` is growing here */           \
-  X(SEED_TAKE, seed_take)   /* takes its seed, or fails; with its nodes unless `slot` is 0 */      \
-  X(GROW_BEGIN, grow_begin) /* starts to grow that rule */                                         \
-  X(GROW_AGAIN, grow_again) /* passes, back at the start, if another round may be longer */        \
-  X(GROW_END, grow_end)     /* takes the longest round, or fails */                                \
-  X(MEMO_FIND, memo_find)   /* passes if the outcome of this routine here is known */              \
-  X(MEMO_TAKE, memo_take)   /* repeats that outcome */                                             \
-  X(MEMO_KEEP, memo_keep)   /* stores a success, or a failure if `number` is zero */               \
-  X(MEMO_FAR, memo_far)     /* counts a block towards storing the running loop */                  \
-  X(MEMO_SPAN, memo_span)   /* SPAN, remembering where long runs end */                            \
-  X(BACK, back)             /* goes back by `stride`, if there are that many characters */         \
-  X(FORTH, forth)           /* undoes that, and then fails */                                      \
-  X(GUARD, guard)           /* asks the guard `expr` about the text from the position in `slot` */ \
-  X(EXTERNAL, external)     /* consumes what the external `expr` says */                           \
-  X(EXCUSED, excused)       /* passes if the commit `number` is to be passed over here */          \
-  X(COMMIT, commit)         /* ends the attempt with a failure */                                  \
-  X(NOTE, note)             /* tells the listener of `note` */                                     \
-  X(ASK, ask)               /* the same, and passes if the listener agrees */
+  X(SEED_TAKE, seed_take)         /* takes its seed, or fails; `slot` holds the effects of that */ \
+  X(GROW_BEGIN, grow_begin)       /* starts to grow that rule */                                   \
+  X(GROW_AGAIN, grow_again)       /* passes, back at the start, if another round may be longer */  \
+  X(GROW_END, grow_end)           /* takes the longest round, or fails */                          \
+  X(MEMO_FIND, memo_find)         /* passes if the table has the outcome of this routine here */   \
+  X(MEMO_TAKE, memo_take)         /* repeats that outcome */                                       \
+  X(MEMO_KEEP, memo_keep)         /* stores the outcome, with its nodes */                         \
+  X(MEMO_FAR, memo_far)           /* counts a block towards storing the running loop */            \
+  X(MEMO_SPAN, memo_span)         /* SPAN, remembering where long runs end */                      \
+  X(BACK, back)                   /* goes back by `stride`, if there are that many characters */   \
+  X(FORTH, forth)                 /* undoes that, and then fails */                                \
+  X(GUARD, guard)       /* asks the guard `expr` about the text from the position in `slot` */     \
+  X(EXTERNAL, external) /* consumes what the external `expr` says */                               \
+  X(EXCUSED, excused)   /* passes if the commit `number` is to be passed over here */              \
+  X(COMMIT, commit)     /* ends the attempt with a failure */                                      \
+  X(NOTE, note)         /* tells the listener of `note` */                                         \
+  X(ASK, ask)           /* the same, and passes if the listener agrees */
 
 typedef enum {
 #define PEG_OPCODE_NAME(name) PEG_OP_##name,
@@ -102,7 +104,27 @@ typedef enum {
 } peg_step_kind;
 
 // The slots that instructions and steps take.
-enum { PEG_STATE_SLOTS = 3, PEG_LONGEST_SLOTS = 7, PEG_MEMO_SLOTS = 10, PEG_LINK_SLOTS = 2 };
+enum { PEG_STATE_SLOTS = 3, PEG_LONGEST_SLOTS = 7, PEG_LINK_SLOTS = 2 };
+
+// Those of a memoised call. Only one that is PEG_MEMO_EXACTING has the last three.
+enum {
+  PEG_SLOT_START,
+  PEG_SLOT_EFFORT,
+  PEG_SLOT_FIRST_NODE,
+  PEG_SLOT_TOP,
+  PEG_SLOT_REACH,
+  PEG_SLOT_SETTING,
+  PEG_MEMO_SLOTS
+};
+
+// How a call is memoised. The `byte` of RECALL, BEGIN and REMEMBER holds these.
+enum {
+  PEG_MEMO_NODES = 1,    // it may make some
+  PEG_MEMO_RECENT = 2,   // its outcome depends on the position alone, and RECALL may have it
+  PEG_MEMO_EXACTING = 4, // it depends on pest's stack or on the listener, and the steps always run
+  PEG_MEMO_PASSED = 8,   // for its end
+  PEG_MEMO_BITS = 4,
+};
 
 enum { PEG_LOOP_BLOCK = 32 };
 
@@ -120,7 +142,9 @@ enum {
   PEG_SYMBOL_LINK = PEG_SYMBOL_NULL + 1, // stands for `end` nodes of the store, from `start`
   PEG_SYMBOL_TAGGER,                     // gives its tag to the last node that ends inside it
   PEG_SYMBOL_GROUP,                      // holds the rounds of a left-recursive rule
-  PEG_SYMBOL_WRAP, // its one child is to hold all that comes before it in the group
+  // Its one child is to hold all that comes before it in the group. With a tag, the child is
+  // instead an empty node for the group's start, and the tag is the size of its subtree.
+  PEG_SYMBOL_WRAP,
 };
 
 typedef enum {
@@ -154,7 +178,8 @@ typedef struct {
 
 // What memo entries and seeds need to know of a routine.
 typedef struct {
-  uint32_t key;   // SEED_FIND, GROW_BEGIN: the rule and its mode; MEMO_FIND: its effects
+  uint32_t key; // SEED_FIND, GROW_BEGIN: the rule and its mode; a memo step: its number, and below
+                // that how
   uint32_t cycle; // the left-recursive rules that it is one of, or PEG_NONE
 } peg_routine_info;
 
@@ -241,7 +266,8 @@ typedef struct {
   uint32_t frame_slots; // of the largest frame
   uint32_t routine_count;
   bool memoised;
-  bool unfinished; // its trees may have the nodes above
+  bool unfinished; // its trees may have links
+  bool marked;     // they may have taggers, groups and wraps
   bool unchecked;  // it may consume ill-formed bytes
 } peg_program;
 

@@ -12,6 +12,7 @@ typedef struct {
   peg_native *native; // or NULL
   // The work that the VM may yet do before native code pays, or INT64_MAX if there is to be none.
   int64_t patience;
+  uint32_t detours; // the attempts that are to go straight to the memoised program
 } peg_compiled;
 
 // Those that start from one rule.

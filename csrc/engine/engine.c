@@ -2,14 +2,19 @@
 #include "engine/engine.h"
 
 #include "engine/cache.h"
+#include "run/memo.h"
 #include "run/scan.h"
-#include "run/step.h"
 #include "run/tree.h"
 #include "run/vm.h"
 #include "text/utf8.h"
 
-// What a call of the VM counts for, in bytes, towards making native code.
-enum { CALL_COST = 32 };
+// What a call of the VM counts for, in bytes, towards making native code; and a byte that is
+// matched with memoisation.
+enum { CALL_COST = 32, MEMOISED_BYTE_COST = 16 };
+
+// A grammar that has needed memoisation will most likely need it again. After this many attempts it
+// is tried without once more.
+enum { DETOURS = 16 };
 
 typedef struct {
   peg_cache *cache;
@@ -29,13 +34,16 @@ static peg_outcome out_of_memory(peg_matcher *matcher) {
 PEG_NOINLINE static peg_outcome run_cold(peg_matcher *matcher, peg_cache *cache,
                                          peg_compiled *compiled) {
   uint32_t start = matcher->position;
-  if (compiled->patience <= matcher->length - start) {
+  int64_t byte_cost =
+      matcher->memoising ? MEMOISED_BYTE_COST + compiled->program->routine_count : 1;
+  if (compiled->patience <= byte_cost * (matcher->length - start)) {
     if (!peg_cache_translate(cache, compiled)) return out_of_memory(matcher);
     if (compiled->native) return peg_native_run(compiled->native, matcher);
   }
+
   peg_outcome outcome = peg_vm_run(matcher, compiled->program);
   if (compiled->patience != INT64_MAX)
-    compiled->patience -= CALL_COST + (matcher->position - start);
+    compiled->patience -= CALL_COST + byte_cost * (matcher->position - start);
   return outcome;
 }
 
@@ -49,8 +57,11 @@ static inline void go_to_start(peg_matcher *matcher, const task *t) {
 static inline peg_outcome run(peg_matcher *matcher, task *t) {
   peg_compiled *compiled = peg_cache_get(t->cache, t->rule, t->build, matcher->memoising);
   if (!compiled) return out_of_memory(matcher);
+  if (PEG_UNLIKELY(compiled->detours > 0)) return PEG_OUTGROWN;
   t->program = compiled->program;
   matcher->routine_count = t->program->routine_count;
+  if (PEG_UNLIKELY(matcher->memoising) && !peg_memo_prepare(matcher, t->program))
+    return PEG_STOPPED;
   go_to_start(matcher, t);
   if (compiled->native) return peg_native_run(compiled->native, matcher);
   if (compiled->patience == INT64_MAX) return peg_vm_run(matcher, t->program);
@@ -60,6 +71,8 @@ static inline peg_outcome run(peg_matcher *matcher, task *t) {
 PEG_NOINLINE static peg_outcome start_again(peg_matcher *matcher, task *t, peg_outcome cause) {
   if (cause == PEG_COMMITTED) return PEG_FAILED;
   if (matcher->listener && matcher->listener->restart(matcher) != PEG_PASSED) return PEG_STOPPED;
+  peg_compiled *plain = &t->cache->entries[t->rule]->variants[t->build][false];
+  if (!matcher->listener) plain->detours = plain->detours > 0 ? plain->detours - 1 : DETOURS;
   matcher->memoising = true;
   peg_matcher_clear(matcher);
   return run(matcher, t);
@@ -83,7 +96,7 @@ static peg_status status_of(const peg_matcher *matcher, peg_outcome outcome) {
 }
 
 static inline peg_status hand_over(peg_matcher *matcher, const task *t, peg_result *result) {
-  if (t->program->unfinished && !peg_tree_finish(matcher)) return matcher->status;
+  if (t->program->unfinished && !peg_tree_finish(matcher, t->program)) return matcher->status;
   *result = (peg_result){t->start, matcher->position, matcher->nodes.items, matcher->nodes.count};
   return PEG_OK;
 }

@@ -5,7 +5,7 @@
 
 #if PEG_NATIVE
 
-#include "run/step.h"
+#include "run/memo.h"
 
 enum {
   MAX_INSTRUCTIONS = 1 << 22,
@@ -283,6 +283,96 @@ static void write_close(translator *t, const peg_instruction *i) {
   asm_store(a, U32, NODE_FIELD(SCRATCH_A, size), asm_reg(SCRATCH_B));
 }
 
+// ---- Memoisation -------------------------------------------------------------------------------
+
+#define RECENT_FIELD(i, name)                                                                      \
+  asm_at(SCRATCH_A, (int32_t)((i)->number * sizeof(peg_recent_row) + offsetof(peg_recent, name)))
+
+// Leaves in SCRATCH_B the position plus the epoch, and in SCRATCH_A its entry in the first row.
+static void find_recent(assembler *a, asm_operand position) {
+  _Static_assert(sizeof(peg_recent) == 1 << PEG_NODE_SHIFT, "an entry is as large as a node");
+  asm_move(a, U32, SCRATCH_B, position);
+  asm_move(a, U32, SCRATCH_A, asm_reg(SCRATCH_B));
+  asm_compute(a, ADD, U32, asm_reg(SCRATCH_B), FIELD(epoch));
+  asm_compute(a, AND, U32, asm_reg(SCRATCH_A), asm_constant(PEG_RECENT_POSITIONS - 1));
+  asm_compute(a, SHIFT_LEFT, U32, asm_reg(SCRATCH_A), asm_constant(PEG_NODE_SHIFT));
+  asm_compute(a, ADD, U64, asm_reg(SCRATCH_A), FIELD(recent.items));
+}
+
+static void write_recall(translator *t, const peg_instruction *i) {
+  assembler *a = &t->a;
+  asm_label start = asm_new_label(a), done = asm_new_label(a);
+  asm_place(a, start);
+  find_recent(a, asm_reg(POSITION));
+  asm_branch_if(a, U32, asm_reg(SCRATCH_B), NOT_EQUAL, RECENT_FIELD(i, position),
+                label_of(t, i + 1));
+  asm_move(a, U32, SCRATCH_B, RECENT_FIELD(i, end));
+  asm_branch_if(a, U32, asm_reg(SCRATCH_B), EQUAL, asm_constant(PEG_NONE), target_of(t, i));
+  if (i->byte & PEG_MEMO_NODES) {
+    asm_move(a, U32, SCRATCH_C, RECENT_FIELD(i, node_count));
+    asm_branch_if(a, U32, asm_reg(SCRATCH_C), EQUAL, asm_constant(0), done);
+    asm_label full = peg_add_detour(t, write_grow_nodes, NULL, start);
+    asm_branch_if(a, U64, asm_reg(NODES_USED), GREATER, asm_reg(NODES_LIMIT), full);
+    asm_store(a, U32, NODE_FIELD(NODES_USED, end), asm_reg(SCRATCH_C));
+    copy(a, NODE_FIELD(NODES_USED, start), RECENT_FIELD(i, first_node));
+    asm_store(a, U32, NODE_FIELD(NODES_USED, label), asm_constant(PEG_SYMBOL_LINK));
+    asm_store(a, U32, NODE_FIELD(NODES_USED, size), asm_constant(1));
+    asm_compute(a, ADD, U64, asm_reg(NODES_USED), asm_constant(sizeof(peg_node)));
+  }
+  asm_place(a, done);
+  asm_move(a, U32, POSITION, asm_reg(SCRATCH_B));
+  asm_close_frame(a, t->frame_bytes, false);
+}
+
+static void count_nodes(assembler *a, asm_register to) {
+  asm_move(a, U32, to, asm_reg(NODES_USED));
+  asm_compute(a, SHIFT_RIGHT, U32, asm_reg(to), asm_constant(PEG_NODE_SHIFT));
+}
+
+static void write_begin(translator *t, const peg_instruction *i) {
+  assembler *a = &t->a;
+  asm_store(a, U32, slot(i, PEG_SLOT_START), asm_reg(POSITION));
+  asm_move(a, U32, SCRATCH_A, FIELD(effort));
+  asm_compute(a, ADD, U32, asm_reg(SCRATCH_A), asm_constant(1));
+  asm_store(a, U32, FIELD(effort), asm_reg(SCRATCH_A));
+  asm_store(a, U32, slot(i, PEG_SLOT_EFFORT), asm_reg(SCRATCH_A));
+  if (i->byte & PEG_MEMO_NODES) {
+    count_nodes(a, SCRATCH_A);
+    asm_store(a, U32, slot(i, PEG_SLOT_FIRST_NODE), asm_reg(SCRATCH_A));
+  }
+  if (i->target == i + 1) return;
+  size_t last_kept = i->number * sizeof(peg_recent_row) + offsetof(peg_recent_row, last_kept);
+  asm_move(a, U32, SCRATCH_B, FIELD(epoch));
+  asm_compute(a, ADD, U32, asm_reg(SCRATCH_B), asm_reg(POSITION));
+  asm_move(a, U64, SCRATCH_A, FIELD(recent.items));
+  asm_branch_if(a, U32, asm_reg(SCRATCH_B), ABOVE, asm_at(SCRATCH_A, (int32_t)last_kept),
+                target_of(t, i));
+}
+
+static void write_remember(translator *t, const peg_instruction *i) {
+  assembler *a = &t->a;
+  asm_label keep = label_of(t, i + 1);
+  bool passed = i->byte & PEG_MEMO_PASSED;
+  asm_move(a, U32, SCRATCH_A, FIELD(effort));
+  asm_compute(a, SUB, U32, asm_reg(SCRATCH_A), slot(i, PEG_SLOT_EFFORT));
+  asm_branch_if(a, U32, asm_reg(SCRATCH_A), ABOVE_EQUAL, asm_constant(PEG_WORTH_KEEPING), keep);
+  if (i->byte & PEG_MEMO_RECENT) {
+    if (passed && i->byte & PEG_MEMO_NODES) {
+      count_nodes(a, SCRATCH_A);
+      asm_branch_if(a, U32, asm_reg(SCRATCH_A), NOT_EQUAL, slot(i, PEG_SLOT_FIRST_NODE), keep);
+    }
+    find_recent(a, slot(i, PEG_SLOT_START));
+    asm_store(a, U32, RECENT_FIELD(i, position), asm_reg(SCRATCH_B));
+    asm_store(a, U32, RECENT_FIELD(i, end), passed ? asm_reg(POSITION) : asm_constant(PEG_NONE));
+    if (passed && i->byte & PEG_MEMO_NODES)
+      asm_store(a, U32, RECENT_FIELD(i, node_count), asm_constant(0));
+  }
+  if (i->target->op == PEG_OP_RETURN || i->target->op == PEG_OP_FAIL)
+    asm_close_frame(a, t->frame_bytes, i->target->op == PEG_OP_FAIL);
+  else
+    asm_jump(a, target_of(t, i));
+}
+
 // ---- The program -------------------------------------------------------------------------------
 
 static void write_instruction(translator *t, const peg_instruction *i) {
@@ -338,12 +428,16 @@ static void write_instruction(translator *t, const peg_instruction *i) {
     asm_compute_and_branch(a, SUB, U32, slot(i, 0), asm_constant(1), NOT_EQUAL, target);
     break;
   case PEG_OP_TICK: charge_one(t); break;
+  case PEG_OP_RECALL: write_recall(t, i); break;
+  case PEG_OP_BEGIN: write_begin(t, i); break;
+  case PEG_OP_REMEMBER: write_remember(t, i); break;
   case PEG_OP_STEP: write_step(t, i); break;
   }
 }
 
 static bool uses_nodes(const peg_instruction *i) {
   bool saves = i->op == PEG_OP_SAVE || i->op == PEG_OP_SAVE_ALL;
+  if (i->op == PEG_OP_BEGIN) return i->byte & PEG_MEMO_NODES;
   return i->op == PEG_OP_OPEN || i->op == PEG_OP_LEAF || (saves && i->byte & PEG_MAKES_NODES);
 }
 
@@ -377,7 +471,9 @@ static void write_program(translator *t) {
 }
 
 peg_string peg_translate(peg_arena *arena, const peg_program *program) {
-  if (program->length > MAX_INSTRUCTIONS || program->frame_slots > MAX_FRAME_SLOTS)
+  if (program->length > MAX_INSTRUCTIONS ||
+      program->routine_count > INT32_MAX / sizeof(peg_recent_row) - 1 ||
+      program->frame_slots > MAX_FRAME_SLOTS)
     return (peg_string){0};
   for (int far = 0; far < 2; far++) {
     translator t = {.a = {.arena = arena, .pool = program->pool, .far = far}, .program = program};

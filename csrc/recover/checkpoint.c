@@ -1,7 +1,7 @@
 // The VM keeps all its state in the matcher's buffers, so a checkpoint is a copy of them.
 #include "recover/checkpoint.h"
 
-#include "run/step.h"
+#include "run/memo.h"
 #include "run/vm.h"
 
 bool peg_checkpoint_take(const peg_run *run, peg_checkpoint *checkpoint) {
@@ -55,6 +55,7 @@ peg_outcome peg_run_from(peg_run *run, const peg_checkpoint *checkpoint) {
   matcher->subject = run->draft->text.items;
   matcher->length = (uint32_t)run->draft->text.count;
   matcher->edits = &run->draft->edits;
+  if (matcher->memoising && !peg_memo_prepare(matcher, run->program)) return PEG_STOPPED;
   if (!checkpoint->place.next) return peg_vm_run(matcher, run->program);
   return peg_vm_resume(matcher, run->program, checkpoint->place);
 }

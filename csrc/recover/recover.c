@@ -112,7 +112,8 @@ static bool recover(recovery *r) {
   matcher->errors.count = matcher->expected.count = matcher->words.count = 0;
   if (!repair_all(r) && (matcher->status != PEG_OK || !take_rest(r))) return false;
   peg_finish_errors(matcher);
-  return peg_tree_finish(matcher) && peg_graft(matcher, &r->draft.edits, error_symbol(r));
+  return peg_tree_finish(matcher, r->trials.run.program) &&
+         peg_graft(matcher, &r->draft.edits, error_symbol(r));
 }
 
 peg_status peg_recover_from(const peg_recovery_task *task, peg_matcher *matcher,

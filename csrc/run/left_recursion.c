@@ -1,6 +1,9 @@
 // Left recursion. A rule that meets itself where it started takes its seed, which at first is a
 // failure. It is then run again with its last match as the seed, for as long as that gets longer
 // (Medeiros, Mascarenhas and Ierusalimschy, "Left recursion in Parsing Expression Grammars").
+//
+// With `E <- E '+' N / N` on `1+2`, the seeds are a failure, `1` and `1+2`. The next round matches
+// only `1`, and so `1+2` stands.
 #include "run/step.h"
 
 static peg_growth *innermost(const peg_matcher *matcher) {
@@ -17,10 +20,10 @@ static peg_growth *recursion_here(const peg_matcher *matcher, uint32_t key) {
   return NULL;
 }
 
-uint32_t peg_recursion_round(const peg_matcher *matcher, uint32_t cycle) {
+uint32_t peg_recursion_round(const peg_matcher *matcher, uint32_t cycle, uint32_t position) {
   if (matcher->recursions.count == 0) return 0;
   const peg_growth *g = innermost(matcher);
-  return g->rule.cycle == cycle && g->start[PEG_SLOT_POSITION] == matcher->position ? g->round : 0;
+  return g->rule.cycle == cycle && g->start[PEG_SLOT_POSITION] == position ? g->round : 0;
 }
 
 PEG_STEP(seed_find) {
@@ -31,7 +34,7 @@ PEG_STEP(seed_take) {
   peg_growth *g = recursion_here(matcher, step->routine.key);
   peg_kept seed = g->seed;
   g->seed_taken = true;
-  if (!step->slot) seed.node_count = 0;
+  if (!(step->slot & PEG_MAKES_NODES)) seed.node_count = 0;
   return peg_replay(matcher, seed);
 }
 

@@ -31,7 +31,7 @@ void peg_matcher_release(peg_matcher *matcher) {
   peg_buffer *buffers[] = {
       &matcher->nodes,    &matcher->frames, &matcher->stack, &matcher->recursions, &matcher->store,
       &matcher->memo,     &matcher->spare,  &matcher->path,  &matcher->scopes,     &matcher->seen,
-      &matcher->expected, &matcher->errors, &matcher->words};
+      &matcher->expected, &matcher->errors, &matcher->words, &matcher->recent};
   for (size_t i = 0; i < PEG_COUNT_OF(buffers); i++) peg_budget_free(&matcher->budget, buffers[i]);
 }
 
@@ -39,6 +39,8 @@ void peg_matcher_clear(peg_matcher *matcher) {
   peg_budget_free(&matcher->budget, &matcher->memo);
   matcher->stack.count = matcher->recursions.count = matcher->store.count = 0;
   matcher->stack_top = matcher->effort = matcher->rounds = 0;
+  matcher->epoch = matcher->next_epoch;
+  matcher->settled_effort = 0;
   matcher->used_steps = false;
 }
 
@@ -91,11 +93,15 @@ bool peg_matcher_poll(peg_matcher *matcher) {
 
 // A grammar of many rules is allowed more, since memoising could try each of them at each byte too.
 static uint64_t allowance(const peg_matcher *matcher) {
-  enum { WORK_PER_BYTE = 48, RULES_PER_WORK = 8, MOST_WORK_PER_BYTE = 256, WORK_PER_RULE = 16 };
+  enum { WORK_PER_BYTE = 24, RULES_PER_WORK = 16, MOST_WORK_PER_BYTE = 128, WORK_PER_RULE = 16 };
   uint64_t rules = matcher->routine_count, per_byte = WORK_PER_BYTE + rules / RULES_PER_WORK;
   if (per_byte > MOST_WORK_PER_BYTE) per_byte = MOST_WORK_PER_BYTE;
   uint64_t grace = rules * WORK_PER_RULE + (matcher->listener ? matcher->listener->grace : 0);
   return grace + per_byte * (matcher->farthest - matcher->origin);
+}
+
+uint64_t peg_matcher_effort(const peg_matcher *matcher) {
+  return matcher->memoising ? matcher->settled_effort + matcher->effort : peg_matcher_work(matcher);
 }
 
 peg_outcome peg_matcher_refuel(peg_matcher *matcher) {

@@ -57,13 +57,16 @@ struct peg_matcher {
   peg_buffer stack;                  // pest's
   peg_buffer recursions;             // of left-recursive rules, innermost last
   peg_buffer store;                  // nodes that seeds and memo entries refer to
+  peg_buffer recent;                 // a peg_recent_row for each routine
   peg_buffer memo;                   // a hash table
   peg_buffer spare, path;            // for finishing a tree
   peg_buffer scopes, seen, expected; // for explaining a failure
   peg_buffer errors, words;          // of a recovery
-  uint32_t memo_floor;               // no position before it will be asked for again
-  uint32_t effort;                   // calls made that a memo entry would save
-  uint32_t stack_reach; // the depth of the lowest entry that the running call has relied on
+  uint32_t epoch, next_epoch; // added to the positions in `recent`, so that old ones never match
+  uint32_t memo_floor;        // no position before it will be asked for again
+  uint32_t effort;            // calls made that a memo entry would save
+  uint64_t settled_effort;    // the other memoised calls, and the blocks of long scans
+  uint32_t stack_reach;       // the depth of the lowest entry that the running call has relied on
   uint32_t refuellings;
   uint32_t rounds; // of left recursion so far
   peg_listener *listener;

@@ -9,7 +9,7 @@ typedef struct {
 } entry;
 
 static bool is_free(const entry *e) {
-  return !e->key.routine && e->key.position == 0;
+  return e->key.routine == 0;
 }
 
 static bool same_key(const peg_memo_key *a, const peg_memo_key *b) {
@@ -20,7 +20,7 @@ static bool same_key(const peg_memo_key *a, const peg_memo_key *b) {
 // The entry with that key, or the free one where it belongs. The table is never full.
 static entry *probe(const peg_buffer *table, const peg_memo_key *key) {
   const uint64_t odd = 0x9E3779B97F4A7C15U;
-  uint64_t hash = ((uintptr_t)key->routine ^ (uint64_t)key->position << 32) * odd;
+  uint64_t hash = (key->routine ^ (uint64_t)key->position << 32) * odd;
   hash =
       ((hash >> 32 | hash << 32) ^ key->stack_top ^ (uint64_t)(key->round ^ key->setting) << 32) *
       odd;

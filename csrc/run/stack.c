@@ -27,7 +27,7 @@ static peg_string text_of(const entry *e) {
 // Equal stacks get the same index, so that they find the same memo entries.
 static peg_outcome push(peg_matcher *matcher, peg_string text, const char *name) {
   uint32_t below = matcher->stack_top;
-  peg_memo_key key = {.position = PEG_NONE, .stack_top = below};
+  peg_memo_key key = {.routine = PEG_NONE, .position = PEG_NONE, .stack_top = below};
   matcher->used_steps = true;
   if (matcher->memoising) {
     key.setting = peg_hash(text) ^ peg_hash(PEG_KEY(name));

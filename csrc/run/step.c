@@ -182,13 +182,10 @@ PEG_STEP(longest_begin) {
 
 PEG_STEP(longest_offer) {
   peg_kept kept = longest_so_far(slots);
-  if (kept.end != PEG_NONE && kept.end >= matcher->position) return PEG_PASSED;
-  if (!peg_keep(matcher, slots[PEG_SLOT_NODES], &kept)) return PEG_STOPPED;
-  memcpy(slots + PEG_STATE_SLOTS, &kept, sizeof kept);
-  return PEG_PASSED;
-}
-
-PEG_STEP(longest_next) {
+  if (kept.end == PEG_NONE || kept.end < matcher->position) {
+    if (!peg_keep(matcher, slots[PEG_SLOT_NODES], &kept)) return PEG_STOPPED;
+    memcpy(slots + PEG_STATE_SLOTS, &kept, sizeof kept);
+  }
   return peg_go_back(matcher, slots);
 }
 

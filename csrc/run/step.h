@@ -42,6 +42,14 @@ typedef struct {
 
 // Puts aside the match so far, and takes its nodes, from `first_node` on, off the array.
 bool peg_keep(peg_matcher *matcher, uint32_t first_node, peg_kept *kept);
+// Adds a node that stands for some of the store, unless that is none. False at a limit.
+static inline bool peg_add_link(peg_matcher *matcher, uint32_t first_node, uint32_t node_count) {
+  if (node_count == 0) return true;
+  peg_node *link = peg_buffer_push(matcher, &matcher->nodes, sizeof *link);
+  if (link) *link = (peg_node){first_node, PEG_SYMBOL_LINK, node_count, 1};
+  return link != NULL;
+}
+
 // Repeats it in constant time, with one node that links to the store.
 peg_outcome peg_replay(peg_matcher *matcher, peg_kept kept);
 
@@ -67,7 +75,7 @@ typedef struct {
 } peg_growth;
 
 // What tells apart the rounds in which a routine of the left-recursive `cycle` may come out
-// differently here, or 0.
-uint32_t peg_recursion_round(const peg_matcher *matcher, uint32_t cycle);
+// differently at `position`, or 0.
+uint32_t peg_recursion_round(const peg_matcher *matcher, uint32_t cycle, uint32_t position);
 
 #endif

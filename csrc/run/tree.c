@@ -21,7 +21,8 @@ bool peg_keep(peg_matcher *matcher, uint32_t first_node, peg_kept *kept) {
   }
   matcher->used_steps = true;
   if (!peg_buffer_reserve(matcher, &matcher->store, stored + count, sizeof *first)) return false;
-  memcpy(nodes_of(&matcher->store) + stored, first, count * sizeof *first);
+  peg_node *copy = nodes_of(&matcher->store) + stored;
+  for (size_t i = 0; i < count; i++) copy[i] = first[i];
   matcher->store.count += count;
   return true;
 }
@@ -30,11 +31,7 @@ peg_outcome peg_replay(peg_matcher *matcher, peg_kept kept) {
   if (kept.end == PEG_NONE) return PEG_FAILED;
   matcher->position = kept.end;
   matcher->stack_top = kept.stack_top;
-  if (kept.node_count == 0) return PEG_PASSED;
-  peg_node *link = peg_buffer_push(matcher, &matcher->nodes, sizeof *link);
-  if (!link) return PEG_STOPPED;
-  *link = (peg_node){kept.first_node, PEG_SYMBOL_LINK, kept.node_count, 1};
-  return PEG_PASSED;
+  return peg_add_link(matcher, kept.first_node, kept.node_count) ? PEG_PASSED : PEG_STOPPED;
 }
 
 // ---- Links -------------------------------------------------------------------------------------
@@ -42,58 +39,55 @@ peg_outcome peg_replay(peg_matcher *matcher, peg_kept kept) {
 
 // A node whose children are being copied, or a link that is being followed.
 typedef struct {
-  const peg_node *node;
-  const peg_node *outer_end; // where its own siblings end
-  uint32_t copy;             // the index of its copy
+  const peg_node *next, *end; // its later siblings
+  uint32_t copy;              // the index of its copy, or PEG_NONE for a link
 } level;
 
-typedef struct {
-  peg_matcher *matcher;
-  const peg_node *at, *end;
-} copying;
-
-static inline bool descend(copying *c, const peg_node *from, uint32_t count) {
-  level *added = peg_buffer_push(c->matcher, &c->matcher->path, sizeof *added);
-  if (!added) return false;
-  *added = (level){c->at, c->end, (uint32_t)c->matcher->spare.count};
-  c->at = from;
-  c->end = from + count;
-  return true;
+// Makes room for a stretch of the copying, which adds at most a node and a level at each turn.
+static bool prepare_stretch(peg_matcher *matcher, size_t turns) {
+  return peg_buffer_reserve(matcher, &matcher->spare, matcher->spare.count + turns,
+                            sizeof(peg_node)) &&
+         peg_buffer_reserve(matcher, &matcher->path, matcher->path.count + turns, sizeof(level));
 }
 
-static void ascend(copying *c) {
-  peg_buffer *path = &c->matcher->path, *out = &c->matcher->spare;
-  level left = ((level *)path->items)[--path->count];
-  c->at = left.node + left.node->size;
-  c->end = left.outer_end;
-  if (left.node->label != PEG_SYMBOL_LINK)
-    nodes_of(out)[left.copy].size = (uint32_t)out->count - left.copy;
-}
-
-static bool copy(copying *c) {
-  peg_buffer *out = &c->matcher->spare;
-  const peg_node *node = c->at;
-  if (node->label == PEG_SYMBOL_LINK)
-    return descend(c, nodes_of(&c->matcher->store) + node->start, node->end);
-  if (node->size == 1)
-    c->at++;
-  else if (!descend(c, node + 1, node->size - 1))
-    return false;
-  peg_node *room = peg_buffer_push(c->matcher, out, sizeof *room);
-  if (!room) return false;
-  *room = *node;
-  return out->count % PEG_TANK != 0 || peg_matcher_poll(c->matcher);
+// Goes on from `here` for at most that many turns.
+static level copy_stretch(peg_matcher *matcher, level here, size_t turns) {
+  const peg_node *store = nodes_of(&matcher->store);
+  peg_node *out = nodes_of(&matcher->spare);
+  level *path = matcher->path.items;
+  uint32_t count = (uint32_t)matcher->spare.count, depth = (uint32_t)matcher->path.count;
+  while (turns-- > 0) {
+    const peg_node *node = here.next;
+    if (node == here.end) {
+      if (depth == 0) break;
+      here = path[--depth];
+      if (here.copy != PEG_NONE) out[here.copy].size = count - here.copy;
+    } else if (node->label == PEG_SYMBOL_LINK) {
+      if (node + 1 != here.end) path[depth++] = (level){node + 1, here.end, PEG_NONE};
+      here = (level){store + node->start, store + node->start + node->end, PEG_NONE};
+    } else {
+      here.next++;
+      if (node->size > 1) {
+        path[depth++] = (level){node + node->size, here.end, count};
+        here.end = node + node->size;
+      }
+      out[count++] = *node;
+    }
+  }
+  matcher->spare.count = count;
+  matcher->path.count = depth;
+  return here;
 }
 
 static bool follow_links(peg_matcher *matcher) {
+  enum { STRETCH = 128 };
   peg_buffer *nodes = &matcher->nodes;
-  copying c = {matcher, nodes_of(nodes), nodes_of(nodes) + nodes->count};
+  level here = {nodes_of(nodes), nodes_of(nodes) + nodes->count, PEG_NONE};
   matcher->spare.count = matcher->path.count = 0;
-  while (c.at != c.end || matcher->path.count > 0) {
-    if (c.at == c.end)
-      ascend(&c);
-    else if (!copy(&c))
-      return false;
+  for (size_t turns = STRETCH; here.next != here.end || matcher->path.count > 0; turns += STRETCH) {
+    if (!prepare_stretch(matcher, STRETCH)) return false;
+    if (turns % PEG_TANK == 0 && !peg_matcher_poll(matcher)) return false;
+    here = copy_stretch(matcher, here, STRETCH);
   }
   peg_buffer made = matcher->spare;
   matcher->spare = *nodes;
@@ -103,107 +97,83 @@ static bool follow_links(peg_matcher *matcher) {
 
 // ---- Tags and wraps ----------------------------------------------------------------------------
 // The tree is rebuilt in place, from its last node to its first. In that direction a wrap gives up
-// its room before its group needs any.
+// its room before its group needs any. With `E <- E '+' N / N` on `1+2`:
+//
+//   group( N(1) wrap(E) N(2) )   becomes   E( N(1) ) N(2)
 
-// What one subtree has become. Those whose parent is still to come wait in the path buffer.
+// Two numbers for each index, in the path buffer.
 typedef struct {
-  uint32_t origin; // the index that its root had
-  uint32_t end;    // the index after its nodes
-  uint32_t last;   // the index of the last of them to end, or PEG_NONE
-} piece;
+  uint32_t moved;     // the new index of the first node that came from this old index or later
+  uint32_t outermost; // of the finished nodes whose subtrees end before this new index
+} landmark;
 
 // A wrap that waits for its group, in the spare buffer.
 typedef struct {
-  uint32_t origin, end; // as for a piece
+  uint32_t origin; // the index that it had
+  uint32_t end;    // the new index after the nodes that it is to hold
   uint32_t label, text_end;
+  uint32_t size; // of an empty node's subtree, or 0
 } wrap;
 
 typedef struct {
-  peg_matcher *matcher;
   peg_node *nodes;
+  landmark *landmarks;
   uint32_t front; // the index of the first finished node
 } rebuilding;
 
-// Joins the pieces that came from the children of the node at `origin`.
-static piece gather(rebuilding *r, uint32_t origin, uint32_t size) {
-  peg_buffer *waiting = &r->matcher->path;
-  const piece *pieces = waiting->items;
-  piece whole = {origin, r->front, PEG_NONE};
-  while (waiting->count > 0 && pieces[waiting->count - 1].origin < origin + size) {
-    piece child = pieces[--waiting->count];
-    whole.end = child.end;
-    if (child.last != PEG_NONE) whole.last = child.last;
-  }
-  return whole;
+static inline void place(rebuilding *r, peg_node node, uint32_t end) {
+  node.size = end - --r->front;
+  r->nodes[r->front] = node;
+  r->landmarks[end].outermost = r->front;
 }
 
-static void apply_tag(rebuilding *r, const peg_node *tagger, const piece *inside) {
-  if (inside->last == PEG_NONE) return;
-  peg_node *last = &r->nodes[inside->last];
-  last->label = peg_node_symbol(last) | peg_node_tag(tagger) << PEG_SYMBOL_BITS;
-}
-
-static bool hold_wrap(rebuilding *r, piece *inside) {
-  wrap *held = peg_buffer_push(r->matcher, &r->matcher->spare, sizeof *held);
-  if (!held) return false;
-  peg_node child = r->nodes[r->front++];
-  *held = (wrap){inside->origin, r->front, child.label, child.end};
-  inside->last = PEG_NONE;
-  return true;
+static inline void apply_tag(const rebuilding *r, uint32_t tag, uint32_t end) {
+  if (end == r->front) return;
+  peg_node *last = &r->nodes[r->landmarks[end].outermost];
+  last->label = peg_node_symbol(last) | tag << PEG_SYMBOL_BITS;
 }
 
 // The first round's wrap is the innermost, and so is placed first.
-static void place_wraps(rebuilding *r, const peg_node *group, piece *inside) {
-  peg_buffer *waiting = &r->matcher->spare;
+static inline void place_wraps(rebuilding *r, peg_buffer *waiting, uint32_t start, uint32_t after) {
   const wrap *wraps = waiting->items;
-  while (waiting->count > 0 && wraps[waiting->count - 1].origin < inside->origin + group->size) {
+  while (waiting->count > 0 && wraps[waiting->count - 1].origin < after) {
     wrap w = wraps[--waiting->count];
-    uint32_t index = --r->front;
-    r->nodes[index] = (peg_node){group->start, w.label, w.text_end, w.end - index};
-    if (inside->last == PEG_NONE || inside->last < w.end) inside->last = index;
+    peg_node node = {start, w.label, w.size > 0 ? start : w.text_end, 0};
+    place(r, node, w.size > 0 ? r->front - 1 + w.size : w.end);
   }
-}
-
-static bool rebuild(rebuilding *r, uint32_t index) {
-  peg_node node = r->nodes[index];
-  piece made = gather(r, index, node.size);
-  switch (peg_node_symbol(&node)) {
-  case PEG_SYMBOL_TAGGER: apply_tag(r, &node, &made); break;
-  case PEG_SYMBOL_GROUP: place_wraps(r, &node, &made); break;
-  case PEG_SYMBOL_WRAP:
-    if (!hold_wrap(r, &made)) return false;
-    break;
-  default:
-    made.last = --r->front;
-    node.size = made.end - r->front;
-    r->nodes[r->front] = node;
-  }
-  piece *room = peg_buffer_push(r->matcher, &r->matcher->path, sizeof *room);
-  if (room) *room = made;
-  return room != NULL;
 }
 
 static bool apply_marks(peg_matcher *matcher) {
   uint32_t count = (uint32_t)matcher->nodes.count;
-  rebuilding r = {matcher, nodes_of(&matcher->nodes), count};
-  matcher->spare.count = matcher->path.count = 0;
-  for (uint32_t index = count; index > 0; index--) {
-    if (!rebuild(&r, index - 1)) return false;
+  if (!peg_buffer_reserve(matcher, &matcher->path, count + (size_t)1, sizeof(landmark)))
+    return false;
+  rebuilding r = {nodes_of(&matcher->nodes), matcher->path.items, count};
+  matcher->spare.count = 0;
+  for (uint32_t index = count; index > 0;) {
     if (index % PEG_TANK == 0 && !peg_matcher_poll(matcher)) return false;
+    r.landmarks[index--].moved = r.front;
+    peg_node node = r.nodes[index];
+    uint32_t end = r.landmarks[index + node.size].moved, symbol = peg_node_symbol(&node);
+    if (PEG_LIKELY(symbol < PEG_SYMBOL_TAGGER)) {
+      place(&r, node, end);
+    } else if (symbol == PEG_SYMBOL_TAGGER) {
+      apply_tag(&r, peg_node_tag(&node), end);
+    } else if (symbol == PEG_SYMBOL_GROUP) {
+      place_wraps(&r, &matcher->spare, node.start, index + node.size);
+    } else {
+      wrap *held = peg_buffer_push(matcher, &matcher->spare, sizeof *held);
+      if (!held) return false;
+      const peg_node *child = &r.nodes[r.front++];
+      *held = (wrap){index, r.front, child->label, child->end, peg_node_tag(&node)};
+    }
   }
   memmove(r.nodes, r.nodes + r.front, (count - r.front) * sizeof(peg_node));
   matcher->nodes.count = count - r.front;
   return true;
 }
 
-static bool has_marks(const peg_matcher *matcher) {
-  for (size_t i = 0; i < matcher->nodes.count; i++)
-    if (peg_node_symbol(nodes_of(&matcher->nodes) + i) > PEG_SYMBOL_LINK) return true;
-  return false;
-}
-
-bool peg_tree_finish(peg_matcher *matcher) {
+bool peg_tree_finish(peg_matcher *matcher, const peg_program *program) {
   if (matcher->nodes.count == 0) return true;
   if (matcher->store.count > 0 && !follow_links(matcher)) return false;
-  return !has_marks(matcher) || apply_marks(matcher);
+  return !program->marked || apply_marks(matcher);
 }

@@ -5,6 +5,6 @@
 #include "run/matcher.h"
 
 // Rewrites the nodes without links, taggers, groups and wraps.
-bool peg_tree_finish(peg_matcher *matcher);
+bool peg_tree_finish(peg_matcher *matcher, const peg_program *program);
 
 #endif

@@ -1,21 +1,21 @@
 // The interpreter. Its frames are on the heap, so only max_memory limits the depth of a subject.
 #include "run/vm.h"
 
+#include "run/memo.h"
 #include "run/scan.h"
-#include "run/step.h"
 
 // Where labels are values, each instruction jumps straight to the next one's code, which gives
 // the processor a branch to predict for each.
 #if defined(__GNUC__)
 #define LABEL_OF(name) &&do_##name, // NOLINT(bugprone-macro-parentheses)
-#define BEGIN                                                                                      \
+#define START                                                                                      \
   static const void *const labels[] = {PEG_OPCODES(LABEL_OF)};                                     \
   GO(ip);
 #define OP(name) do_##name:
 #define DISPATCH goto *labels[ip->op] // NOLINT(bugprone-macro-parentheses)
 #define END
 #else
-#define BEGIN                                                                                      \
+#define START                                                                                      \
   GO(ip);                                                                                          \
   dispatch:                                                                                        \
   switch (ip->op) {
@@ -86,6 +86,17 @@ static inline bool rules_out(const peg_filter *filter, const uint8_t *at, const 
            filter->buckets[3][at[3]]);
 }
 
+static inline bool remembers(const peg_matcher *matcher, const peg_instruction *i,
+                             const uint32_t *slots, uint32_t position) {
+  if (matcher->effort - slots[PEG_SLOT_EFFORT] >= PEG_WORTH_KEEPING) return false;
+  if (!(i->byte & PEG_MEMO_RECENT)) return true;
+  bool passed = i->byte & PEG_MEMO_PASSED;
+  if (passed && matcher->nodes.count != slots[PEG_SLOT_FIRST_NODE]) return false;
+  *peg_recent_at(matcher, i->number, slots[PEG_SLOT_START]) =
+      (peg_recent){slots[PEG_SLOT_START] + matcher->epoch, passed ? position : PEG_NONE, 0, 0};
+  return true;
+}
+
 // NOLINTNEXTLINE(readability-function-cognitive-complexity,readability-function-size)
 peg_outcome peg_vm_resume(peg_matcher *matcher, const peg_program *program, peg_vm_place place) {
   const uint8_t *const subject = matcher->subject, *const end = subject + matcher->length;
@@ -98,7 +109,7 @@ peg_outcome peg_vm_resume(peg_matcher *matcher, const peg_program *program, peg_
   const uint32_t *limit = frame_limit(matcher, program);
 
   // clang-format off
-  BEGIN
+  START
   OP(ADVANCE) OP(CASE) OP(ENTER) GO(ip + 1);
   OP(IF_BYTE) JUMP_IF(*at == ip->byte);
   OP(UNLESS_BYTE) JUMP_IF(*at != ip->byte);
@@ -140,6 +151,14 @@ peg_outcome peg_vm_resume(peg_matcher *matcher, const peg_program *program, peg_
     memcpy(frame - PEG_LINK_SLOTS, &ip, sizeof(const peg_instruction *));
     GO(ip->callee);
   }
+  OP(RECALL) {
+    const peg_recent *recent = peg_recent_at(matcher, ip->number, POSITION);
+    if (recent->position != POSITION + matcher->epoch) GO(ip + 1);
+    if (recent->end == PEG_NONE) GO(ip->target);
+    at = subject + recent->end;
+    if (ip->byte & PEG_MEMO_NODES && !peg_add_link(matcher, recent->first_node, recent->node_count))
+      return PEG_STOPPED;
+  } // and on as RETURN
   OP(RETURN) {
     ip = caller_of(frame);
     frame -= ip->slot + PEG_LINK_SLOTS;
@@ -215,6 +234,14 @@ peg_outcome peg_vm_resume(peg_matcher *matcher, const peg_program *program, peg_
     CHARGE(1);
     GO(ip + 1);
   }
+  OP(BEGIN) {
+    uint32_t *slots = frame + ip->slot;
+    slots[PEG_SLOT_START] = POSITION;
+    slots[PEG_SLOT_EFFORT] = ++matcher->effort;
+    slots[PEG_SLOT_FIRST_NODE] = (uint32_t)matcher->nodes.count;
+    JUMP_IF(POSITION + matcher->epoch > peg_row_of(matcher, ip->number)->last_kept);
+  }
+  OP(REMEMBER) JUMP_IF(remembers(matcher, ip, frame + ip->slot, POSITION));
   OP(STEP) {
     matcher->position = POSITION;
     peg_outcome outcome = peg_step_of(ip->byte)(matcher, ip, frame + ip->slot);

@@ -161,7 +161,10 @@ function makers.behind(g, depth, solid)
 end
 
 local PATTERNS = {
-  function(x, y) return operator("sequence", { x, repeated(operator("sequence", { y, x }), true) }) end,
+  function(x, y)
+    local rest = repeated(operator("sequence", { y, x }), true)
+    return operator("sequence", { x, rest })
+  end,
   function(x, y) return operator("choice", { operator("sequence", { x, y }), y }) end,
   function(x, y) return operator("sequence", { operator("not_ahead", { y }), x }) end,
 }
@@ -252,6 +255,19 @@ function makers.left_recursion(g, depth, solid)
   return operator("choice", { operator("sequence", growth), expression(g, depth, solid) })
 end
 
+-- Something that may match nothing, which half of the time makes nodes.
+local function padding(g)
+  if chance(0.5) then return makers.optional(g, 0) end
+  local name = g.pads and g.pads[math.random(#g.pads)].name
+  if name then return { kind = "call", name = name } end
+  local inner, outer = new_rule(g.notation, "inner_pad"), new_rule(g.notation, "pad")
+  local call = { kind = "call", name = inner.name }
+  inner.body = operator("optional", { makers.literal(g) })
+  outer.body = operator("sequence", { call, operator("optional", { makers.set(g) }), call })
+  inner.solid, outer.solid, g.pads = false, false, { inner, outer }
+  return { kind = "call", name = outer.name }
+end
+
 -- Ways that lead back to the first rule, through the others or at once, with a seed among them.
 local function ways_back(g, depth, solid)
   local function way()
@@ -261,7 +277,9 @@ local function ways_back(g, depth, solid)
     if g.notation == "pest" and chance(0.2) then head = operator("tag", { head, name = "x" }) end
     if later and (rule.solid or not solid) and chance(0.7) then return head end
     if depth > 0 and chance(0.2) then head = ways_back(g, depth - 1) end
-    return operator("sequence", { head, expression(g, 1, solid or chance(0.9)) })
+    local members = { head, expression(g, 1, solid or chance(0.9)) }
+    if chance(0.3) then table.insert(members, 1, padding(g)) end
+    return operator("sequence", members)
   end
   local ways = several(math.random(2), way)
   if chance(g.current == 1 and 0.9 or 0.3) then
@@ -335,6 +353,9 @@ function make_grammar(notation, extras, encoding)
   end
   g.leaves = words(LEAVES)
   g.operators = words "sequence choice scan"
+  for _, rule in ipairs(g.pads or {}) do
+    add_rule(g, rule)
+  end
   if notation == "pest" and chance(0.5) then add_skipped_rule(g, "WHITESPACE", " ") end
   if notation == "pest" and chance(0.25) then add_skipped_rule(g, "COMMENT", "#") end
   if notation ~= "pegged" and not extras and chance(0.15) then

@@ -33,6 +33,17 @@ function support.raised(f, ...)
   return err
 end
 
+-- Checks by counts of work that `job(n)` takes linear time. Its last match is measured.
+function support.assert_linear(size, job)
+  local function work(n)
+    job(n)
+    return require("peg.core").effort()
+  end
+  local small, large = work(size), work(10 * size)
+  assert(small > 0, "no work was counted")
+  assert(large <= 13 * small, ("ten times the size took %.0f times the work"):format(large / small))
+end
+
 function support.read(path)
   local file <close> = assert(io.open(path, "rb"))
   return file:read "a"

@@ -6,7 +6,7 @@
 #include "binding/array/identity.h"
 #include "binding/base/value.h"
 
-// An attempt at a prefix is tried on a window of this many elements, and then on ever larger ones.
+// A call that may not need all of the array is tried on this many elements, and then on ever more.
 enum { FIRST_WINDOW = 16, WINDOW_GROWTH = 8 };
 enum { SUBJECT = 2, SMALL_VALUE = 32 };
 
@@ -84,15 +84,16 @@ static const peg_alphabet *check_alphabet(lua_State *L, const peg_lua_grammar *g
 }
 
 // Pushes the codes of the first window that settles the attempt, or returns false.
-static bool push_window(const encoder *e, peg_lua_attempt *attempt, size_t before, size_t length) {
+static bool push_window(const encoder *e, peg_lua_attempt *attempt, size_t before, size_t length,
+                        bool searches) {
   peg_lua_state *state = attempt->grammar->state;
   for (size_t size = FIRST_WINDOW; size < (length - before) / WINDOW_GROWTH;
        size *= WINDOW_GROWTH) {
     attempt->request.subject = push_codes(e, attempt->skipped, before + size);
     bool settled = false;
 
-    peg_status status =
-        peg_alphabet_probe(e->alphabet, peg_lua_matcher(e->L, state), &attempt->request, &settled);
+    peg_status status = peg_alphabet_probe(e->alphabet, peg_lua_matcher(e->L, state),
+                                           &attempt->request, searches, &settled);
     if (settled) return true;
     lua_pop(e->L, 1);
     if (status == PEG_INTERRUPTED) peg_lua_raise_interrupt(e->L);
@@ -101,7 +102,8 @@ static bool push_window(const encoder *e, peg_lua_attempt *attempt, size_t befor
   return false;
 }
 
-void peg_lua_encode_array(lua_State *L, peg_lua_attempt *attempt, size_t before, bool prefix) {
+void peg_lua_encode_array(lua_State *L, peg_lua_attempt *attempt, size_t before,
+                          peg_lua_need need) {
   peg_value small[SMALL_VALUE];
   peg_identities identities;
   encoder e = {L, check_alphabet(L, attempt->grammar), small, .identities = &identities};
@@ -125,7 +127,8 @@ void peg_lua_encode_array(lua_State *L, peg_lua_attempt *attempt, size_t before,
   attempt->request.start = (before - attempt->skipped) * attempt->unit;
   size_t length = lua_rawlen(L, SUBJECT);
   if (length < before) length = before;
-  if (!prefix || !push_window(&e, attempt, before, length)) {
+  if (need == PEG_NEEDS_ALL ||
+      !push_window(&e, attempt, before, length, need == PEG_NEEDS_FIRST_MATCH)) {
     attempt->request.subject = push_codes(&e, attempt->skipped, length);
   }
   lua_copy(L, -1, carrier);

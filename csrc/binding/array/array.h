@@ -6,9 +6,8 @@
 
 // Completes an attempt on the array at index 2, from the element that follows the first `before`.
 // Its grammar and rule must be set. This pushes the carrier, a string, and makes the request one to
-// the encoded grammar. With `prefix` the request may hold only the part of the array on which one
-// attempt from that start depends.
-void peg_lua_encode_array(lua_State *L, peg_lua_attempt *attempt, size_t before, bool prefix);
+// the encoded grammar. The request may hold only the part of the array that the call needs.
+void peg_lua_encode_array(lua_State *L, peg_lua_attempt *attempt, size_t before, peg_lua_need need);
 
 // Pushes a new array of the elements at `index` that follow the first `from`, up to `to`.
 void peg_lua_push_slice(lua_State *L, int index, size_t from, size_t to);

@@ -103,7 +103,7 @@ static void push_outcome(lua_State *L, const peg_lua_attempt *attempt, const peg
 // It leases its matcher, since the nodes must outlast the making of tables.
 static int grammar_apply(lua_State *L) {
   peg_lua_attempt attempt;
-  peg_lua_check_attempt(L, &attempt, 3, 0);
+  peg_lua_check_attempt(L, &attempt, 3, 0, PEG_NEEDS_ALL);
   attempt.request.output = PEG_OUTPUT_VALUES;
   attempt.request.whole = false;
   peg_lua_state *state = attempt.grammar->state;

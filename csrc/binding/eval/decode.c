@@ -3,21 +3,21 @@
 
 enum { DECODER = 1, SUBJECT, INIT };
 
-static void check_subject(lua_State *L, peg_lua_attempt *attempt, int init, bool prefix) {
+static void check_subject(lua_State *L, peg_lua_attempt *attempt, int init, peg_lua_need need) {
 
-  peg_lua_check_subject(L, attempt, init, prefix);
+  peg_lua_check_subject(L, attempt, init, need);
   luaL_checkstack(L, LUA_MINSTACK, NULL);
 }
 
 static inline peg_lua_decoder *check_call(lua_State *L, peg_lua_attempt *attempt, int init,
-                                          bool prefix) {
+                                          peg_lua_need need) {
   peg_lua_decoder *decoder = peg_lua_check(L, DECODER, peg_lua_decoder_type);
   peg_lua_aim(L, decoder, attempt);
   peg_string *subject = &attempt->request.subject;
   if (lua_gettop(L) == SUBJECT && lua_type(L, SUBJECT) == LUA_TSTRING)
     subject->bytes = lua_tolstring(L, SUBJECT, &subject->length);
   else
-    check_subject(L, attempt, init, prefix);
+    check_subject(L, attempt, init, need);
   return decoder;
 }
 
@@ -49,7 +49,7 @@ static int decode_whole(lua_State *L, peg_lua_decoder *decoder, peg_lua_attempt 
 
 static int parse(lua_State *L) {
   peg_lua_attempt attempt;
-  peg_lua_decoder *decoder = check_call(L, &attempt, 0, false);
+  peg_lua_decoder *decoder = check_call(L, &attempt, 0, PEG_NEEDS_ALL);
   return decode_whole(L, decoder, &attempt);
 }
 
@@ -72,7 +72,7 @@ static void raise_unless_mismatch(lua_State *L, const peg_lua_attempt *attempt, 
 
 static int match(lua_State *L) {
   peg_lua_attempt attempt;
-  peg_lua_decoder *decoder = check_call(L, &attempt, INIT, true);
+  peg_lua_decoder *decoder = check_call(L, &attempt, INIT, PEG_NEEDS_PREFIX);
   peg_status status;
   int count = decode(L, decoder, &attempt, &status);
   if (count > 0) return count;
@@ -119,7 +119,7 @@ static int find(lua_State *L) {
     step step;
     peg_lua_search search;
   } local, *self = &local;
-  peg_lua_decoder *decoder = check_call(L, &local.search.attempt, INIT, false);
+  peg_lua_decoder *decoder = check_call(L, &local.search.attempt, INIT, PEG_NEEDS_FIRST_MATCH);
   self = peg_lua_decoding_room(L, decoder, &local, sizeof local);
   if (self != &local) self->search.attempt = local.search.attempt;
   self->search.attempt.request.strict = true;
@@ -159,7 +159,7 @@ static int next_values(lua_State *L) {
 
 static int gmatch(lua_State *L) {
   peg_lua_attempt attempt;
-  peg_lua_decoder *decoder = check_call(L, &attempt, INIT, false);
+  peg_lua_decoder *decoder = check_call(L, &attempt, INIT, PEG_NEEDS_ALL);
   attempt.request.strict = true;
   lua_pushvalue(L, DECODER);
   lua_pushvalue(L, SUBJECT);

@@ -19,6 +19,9 @@ typedef struct {
   bool past_end;  // `init` lies beyond the subject, so nothing can match
 } peg_lua_attempt;
 
+// How much of its subject a call needs.
+typedef enum { PEG_NEEDS_ALL, PEG_NEEDS_PREFIX, PEG_NEEDS_FIRST_MATCH } peg_lua_need;
+
 // The number of bytes or elements before an offset in the request's subject.
 static inline uint32_t peg_lua_position(const peg_lua_attempt *attempt, uint32_t offset) {
   return attempt->unit ? (uint32_t)attempt->skipped + offset / attempt->unit : offset;

@@ -19,13 +19,14 @@ static void check_rule(lua_State *L, peg_lua_attempt *attempt, int arg) {
   attempt->request.grammar = peg_lua_core(L, attempt->grammar);
 }
 
-void peg_lua_check_subject(lua_State *L, peg_lua_attempt *attempt, int init_arg, bool prefix) {
+void peg_lua_check_subject(lua_State *L, peg_lua_attempt *attempt, int init_arg,
+                           peg_lua_need need) {
   int type = lua_type(L, 2);
   if (type == LUA_TSTRING) {
     attempt->request.subject = peg_lua_to_string(L, 2);
     attempt->request.start = check_init(L, attempt, init_arg, attempt->request.subject.length);
   } else if (type == LUA_TTABLE) {
-    peg_lua_encode_array(L, attempt, check_init(L, attempt, init_arg, lua_rawlen(L, 2)), prefix);
+    peg_lua_encode_array(L, attempt, check_init(L, attempt, init_arg, lua_rawlen(L, 2)), need);
   } else {
     peg_lua_type_error(L, 2, "string or table");
   }
@@ -56,7 +57,7 @@ bool peg_lua_check_file_attempt(lua_State *L, peg_lua_attempt *attempt) {
 
 // A lone string is the commonest call, and on a short one the checks are much of the cost.
 static inline void check_attempt(lua_State *L, peg_lua_attempt *attempt, int rule_arg, int init_arg,
-                                 bool prefix) {
+                                 peg_lua_need need) {
   peg_lua_grammar *grammar = peg_lua_check(L, 1, peg_lua_grammar_type);
   *attempt = (peg_lua_attempt){.request = {.grammar = grammar->core, .rule = grammar->start},
                                .grammar = grammar};
@@ -66,11 +67,12 @@ static inline void check_attempt(lua_State *L, peg_lua_attempt *attempt, int rul
     return;
   }
   check_rule(L, attempt, rule_arg);
-  peg_lua_check_subject(L, attempt, init_arg, prefix);
+  peg_lua_check_subject(L, attempt, init_arg, need);
 }
 
-void peg_lua_check_attempt(lua_State *L, peg_lua_attempt *attempt, int rule_arg, int init_arg) {
-  check_attempt(L, attempt, rule_arg, init_arg, false);
+void peg_lua_check_attempt(lua_State *L, peg_lua_attempt *attempt, int rule_arg, int init_arg,
+                           peg_lua_need need) {
+  check_attempt(L, attempt, rule_arg, init_arg, need);
   peg_lua_core(L, attempt->grammar);
 }
 
@@ -95,13 +97,13 @@ static inline int return_tree(lua_State *L, peg_lua_attempt *attempt) {
 
 static int match(lua_State *L) {
   peg_lua_attempt attempt;
-  check_attempt(L, &attempt, 3, 4, true);
+  check_attempt(L, &attempt, 3, 4, PEG_NEEDS_PREFIX);
   return return_tree(L, &attempt);
 }
 
 static int parse(lua_State *L) {
   peg_lua_attempt attempt;
-  peg_lua_check_attempt(L, &attempt, 3, 0);
+  peg_lua_check_attempt(L, &attempt, 3, 0, PEG_NEEDS_ALL);
   attempt.request.whole = true;
   return return_tree(L, &attempt);
 }
@@ -115,7 +117,7 @@ static int parse_file(lua_State *L) {
 
 static int scan(lua_State *L) {
   peg_lua_attempt attempt;
-  check_attempt(L, &attempt, 3, 4, true);
+  check_attempt(L, &attempt, 3, 4, PEG_NEEDS_PREFIX);
   peg_result result;
   peg_status status = peg_lua_run(L, &attempt, &result);
   peg_lua_release(&attempt);
@@ -130,7 +132,7 @@ static int scan(lua_State *L) {
 
 static int accepts(lua_State *L) {
   peg_lua_attempt attempt;
-  peg_lua_check_attempt(L, &attempt, 3, 0);
+  peg_lua_check_attempt(L, &attempt, 3, 0, PEG_NEEDS_ALL);
   attempt.request.whole = true;
   peg_result result;
   peg_status status = peg_lua_run(L, &attempt, &result);
@@ -141,9 +143,17 @@ static int accepts(lua_State *L) {
   return 1;
 }
 
+// core.effort() is for the specs, straight after a call that has matched.
+static int get_effort(lua_State *L) {
+  lua_pushinteger(L, (lua_Integer)peg_matcher_effort(peg_lua_matcher(L, peg_lua_get_state(L))));
+  return 1;
+}
+
 void peg_lua_open_attempts(lua_State *L) {
   static const luaL_Reg methods[] = {{"match", match},           {"parse", parse},
                                      {"parse_file", parse_file}, {"scan", scan},
                                      {"accepts", accepts},       {NULL, NULL}};
   peg_lua_add_functions(L, "grammar_methods", methods);
+  lua_pushcfunction(L, get_effort);
+  lua_setfield(L, -2, "effort");
 }

@@ -6,11 +6,11 @@
 
 // Reads the grammar, the subject, the rule and, unless `init_arg` is 0, the start. The caller sets
 // the request's `output` and `whole`. It may push values.
-void peg_lua_check_attempt(lua_State *L, peg_lua_attempt *attempt, int rule_arg, int init_arg);
+void peg_lua_check_attempt(lua_State *L, peg_lua_attempt *attempt, int rule_arg, int init_arg,
+                           peg_lua_need need);
 // Completes an attempt whose grammar and rule are set with the subject at index 2 and, unless
-// `init_arg` is 0, the start. With `prefix` the caller will make just one attempt, which need not
-// reach the subject's end. It may push values.
-void peg_lua_check_subject(lua_State *L, peg_lua_attempt *attempt, int init_arg, bool prefix);
+// `init_arg` is 0, the start. It may push values.
+void peg_lua_check_subject(lua_State *L, peg_lua_attempt *attempt, int init_arg, peg_lua_need need);
 // Completes it with the file that index 2 names, whose text takes that place, and pushes the name.
 // If the file cannot be read, it pushes nil and an error as well, and returns false.
 bool peg_lua_check_file(lua_State *L, peg_lua_attempt *attempt);

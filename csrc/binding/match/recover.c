@@ -57,7 +57,7 @@ static int return_recovery(lua_State *L, const peg_lua_attempt *attempt) {
 
 static int recover(lua_State *L) {
   peg_lua_attempt attempt;
-  peg_lua_check_attempt(L, &attempt, 3, 0);
+  peg_lua_check_attempt(L, &attempt, 3, 0, PEG_NEEDS_ALL);
   return return_recovery(L, &attempt);
 }
 

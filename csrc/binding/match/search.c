@@ -107,7 +107,7 @@ static void check_outcome(lua_State *L, const peg_lua_search *search, peg_status
 
 static int find(lua_State *L) {
   peg_lua_search self;
-  peg_lua_check_attempt(L, &self.attempt, 3, 4);
+  peg_lua_check_attempt(L, &self.attempt, 3, 4, PEG_NEEDS_FIRST_MATCH);
   lua_pushnil(L);
   start_search(&self, PEG_OUTPUT_TREE, lua_gettop(L));
   peg_result result;
@@ -133,7 +133,7 @@ static int next_match(lua_State *L) {
 
 static int gmatch(lua_State *L) {
   peg_lua_attempt attempt;
-  peg_lua_check_attempt(L, &attempt, 3, 4);
+  peg_lua_check_attempt(L, &attempt, 3, 4, PEG_NEEDS_ALL);
   lua_pushvalue(L, 1);
   lua_pushvalue(L, 2);
   lua_pushvalue(L, attempt.unit ? attempt.carrier : 2);
@@ -207,7 +207,7 @@ static int gsub(lua_State *L) {
   lua_Integer most = luaL_optinteger(L, MOST, LUA_MAXINTEGER);
   lua_settop(L, MATCHER);
   peg_lua_search self;
-  peg_lua_check_attempt(L, &self.attempt, RULE, 0);
+  peg_lua_check_attempt(L, &self.attempt, RULE, 0, PEG_NEEDS_ALL);
   start_search(&self, literal.bytes ? PEG_OUTPUT_NONE : PEG_OUTPUT_TREE, MATCHER);
   luaL_Buffer out;
   luaL_buffinit(L, &out);

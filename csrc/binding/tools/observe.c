@@ -16,7 +16,7 @@ typedef struct {
 } observation;
 
 static void check_observation(lua_State *L, observation *o) {
-  peg_lua_check_attempt(L, &o->attempt, 3, 0);
+  peg_lua_check_attempt(L, &o->attempt, 3, 0, PEG_NEEDS_ALL);
   o->model = peg_grammar_model(o->attempt.request.grammar);
 }
 
