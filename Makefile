@@ -31,6 +31,7 @@ SHARED := -bundle -undefined dynamic_lookup
 LINKAGE := -fPIC -fvisibility=hidden
 else ifneq ($(findstring mingw,$(TARGET))$(findstring windows,$(TARGET)),)
 SUFFIX := dll
+SHARED += -static-libgcc
 # MinGW's isnan converts its argument to every size of float.
 WARNINGS += -Wno-float-conversion
 SPEC_SOURCES := spec/support/scarcity.c

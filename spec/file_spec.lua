@@ -124,3 +124,11 @@ describe("a file", function()
     end)
   end
 end)
+
+describe("a path", function()
+  it("is UTF-8 on every system", function()
+    local path = "spec/support/語.peg"
+    local g = peg.load(path)
+    assert.equal(g:parse_file(path).text, g:records(path)().text)
+  end)
+end)
