@@ -12,6 +12,7 @@ static void load_state(translator *t) {
   asm_move(a, U32, ANCHOR, asm_reg(POSITION));
   asm_move(a, U64, FUEL, FIELD(fuel));
   asm_address(a, U64, VECTOR_LIMIT, asm_at(LENGTH, -asm_window()));
+  asm_load_residents(a);
   if (!t->has_nodes) return;
   asm_move(a, U64, NODES_USED, FIELD(nodes.count));
   asm_compute(a, SHIFT_LEFT, U64, asm_reg(NODES_USED), asm_constant(PEG_NODE_SHIFT));

@@ -55,6 +55,12 @@ static void write_long_detour(translator *t, const detour *d) {
   asm_jump(&t->a, d->back);
 }
 
+// The window at the position has no stop, and need not be looked at again.
+static void write_next_window(translator *t, const detour *d) {
+  peg_write_advance(&t->a, asm_window());
+  asm_jump(&t->a, d->back);
+}
+
 void peg_write_span(translator *t, const peg_instruction *span) {
   assembler *a = &t->a;
   asm_label done = asm_new_label(a);
@@ -64,7 +70,10 @@ void peg_write_span(translator *t, const peg_instruction *span) {
   }
   if (asm_can_scan(span->scan)) {
     asm_label longer = peg_add_detour(t, write_long_detour, span, done);
-    asm_scan_window(a, span->scan, true, longer, longer);
+    asm_label again = asm_new_label(a);
+    asm_place(a, again);
+    asm_scan_window(a, span->scan, true, longer,
+                    asm_uses_anchor() ? longer : peg_add_detour(t, write_next_window, span, again));
   } else {
     call_long_scan(t, span);
   }

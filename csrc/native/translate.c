@@ -441,6 +441,11 @@ static bool uses_nodes(const peg_instruction *i) {
   return i->op == PEG_OP_OPEN || i->op == PEG_OP_LEAF || (saves && i->byte & PEG_MAKES_NODES);
 }
 
+static void house(assembler *a, const peg_scan *scan) {
+  unsigned place = asm_residence(a, scan);
+  if (place < ASM_RESIDENT_SCANS) a->residents[place] = scan;
+}
+
 static void write_program(translator *t) {
   assembler *a = &t->a;
   const peg_instruction *code = t->program->code, *end = code + t->program->length;
@@ -448,6 +453,7 @@ static void write_program(translator *t) {
   for (const peg_instruction *i = code; i < end; i++) {
     asm_new_label(a);
     t->has_nodes |= uses_nodes(i);
+    if (i->op == PEG_OP_SPAN || i->op == PEG_OP_SHORT_SPAN) house(a, i->scan);
     for (uint32_t way = 1; has_jump_table(i) && way <= i->slot; way++)
       in_table[target_of(t, i + way)] = true;
   }

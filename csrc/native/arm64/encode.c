@@ -10,7 +10,7 @@ unsigned arm_number_of(asm_register r) {
   static const uint8_t numbers[] = {
       [SCRATCH_A] = 0, [SCRATCH_B] = 3, [SCRATCH_C] = 2, [ANCHOR] = 1,
       [POSITION] = 19, [SUBJECT] = 20, [LENGTH] = 21, [NODES_USED] = 22, [MATCHER] = 23,
-      [POOL] = 24, [FRAME] = ARM_SP, [NODES] = 9, [NODES_LIMIT] = 10, [FUEL] = 11,
+      [POOL] = 24, [FRAME] = ARM_SP, [NODES] = 14, [NODES_LIMIT] = 10, [FUEL] = 11,
       [VECTOR_LIMIT] = 12, [STACK_LIMIT] = 13};
   // clang-format on
   return numbers[r];
@@ -65,6 +65,11 @@ void arm_access(assembler *a, bool loads, asm_size size, unsigned number, asm_op
   unsigned scale = (unsigned)__builtin_ctz(size), base = arm_number_of(memory.base);
   uint32_t opcode = 0x38000000 | scale << 30 | (uint32_t)loads << 22;
   int64_t offset = memory.value;
+  unsigned place = memory.base == POOL ? asm_residence(a, a->pool + offset) : ASM_RESIDENT_SCANS;
+  if (place < ASM_RESIDENT_SCANS && a->residents[place]) {
+    base = ARM_RESIDENTS + place;
+    offset = 0;
+  }
   bool is_scaled = offset >= 0 && offset % size == 0;
   bool is_small = is_scaled ? offset / size <= IMMEDIATE_MASK : offset >= -256 && offset < 256;
   if (!is_small) {

@@ -7,7 +7,8 @@
 
 // The registers beside the portable ones. X18 belongs to the system, and is never touched.
 enum {
-  ARM_RIGHT = 15, // an operand that was not in a register
+  ARM_RESIDENTS = 4, // the first of those that hold the addresses of the resident scans
+  ARM_RIGHT = 15,    // an operand that was not in a register
   ARM_LEFT = 16,
   ARM_ADDRESS = 17,
   ARM_FRAME_POINTER = 29,

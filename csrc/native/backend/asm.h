@@ -125,11 +125,14 @@ typedef struct {
   asm_label to;
 } asm_fixup;
 
+enum { ASM_RESIDENT_SCANS = 6 };
+
 // Ready for use with the first three fields set and the rest zero.
 typedef struct {
   peg_arena *arena;
-  const uint8_t *pool; // what POOL holds
-  bool far;            // branches must reach as far as they can
+  const uint8_t *pool;                           // what POOL holds
+  bool far;                                      // branches must reach as far as they can
+  const peg_scan *residents[ASM_RESIDENT_SCANS]; // whose tables may stay in registers; or NULL
   PEG_LIST(uint8_t) code;
   PEG_LIST(uint32_t) labels;
   PEG_LIST(asm_fixup) fixups;
@@ -139,6 +142,13 @@ typedef struct {
 static inline asm_operand asm_in_pool(const assembler *a, const void *constant,
                                       asm_register index) {
   return asm_at_sum(POOL, index, (int32_t)((const uint8_t *)constant - a->pool));
+}
+
+// The place of a scan among the residents, or else the first that is free, or else their number.
+static inline unsigned asm_residence(const assembler *a, const void *scan) {
+  unsigned place = 0;
+  while (place < ASM_RESIDENT_SCANS && a->residents[place] && a->residents[place] != scan) place++;
+  return place;
 }
 
 static inline asm_label asm_new_label(assembler *a) {
@@ -204,9 +214,12 @@ void asm_close_frame_by_result(assembler *a, asm_label other);
 // The bytes that a vector scan looks at in one go, and whether there is one for this set.
 int32_t asm_window(void);
 bool asm_can_scan(const peg_scan *scan);
+bool asm_uses_anchor(void);
+// Loads what stays in registers until a function of C is called. It changes no other register.
+void asm_load_residents(assembler *a);
 // Moves POSITION to the first byte that stops the scan, in the window that starts there. It goes
 // instead to `near_end` if the window does not fit, or to `none` if it has no such byte. If
-// `anchored`, the window may start before POSITION.
+// `anchored` and the back end uses the anchor, the window may start before POSITION.
 void asm_scan_window(assembler *a, const peg_scan *scan, bool anchored, asm_label near_end,
                      asm_label none);
 

@@ -94,6 +94,9 @@ bool asm_can_scan(const peg_scan *scan) {
   return classifier_for(scan) != NULL;
 }
 
+// Operands in memory cost little here.
+void asm_load_residents(PEG_UNUSED assembler *a) {}
+
 // Leaves in RAX a bit for each byte of the window at `from` that stops the scan.
 static void find_stops(assembler *a, const peg_scan *scan, asm_register from) {
   int32_t half = asm_window() / 2;
@@ -111,11 +114,15 @@ static void find_stops(assembler *a, const peg_scan *scan, asm_register from) {
 
 // See peg_scan_function for why a window starts at the anchor. Two vectors of SSE2 are too narrow
 // for that.
+bool asm_uses_anchor(void) {
+  return peg_cpu_has_avx2();
+}
+
 void asm_scan_window(assembler *a, const peg_scan *scan, bool anchored, asm_label near_end,
                      asm_label none) {
   const uint64_t shift_rax_by_rcx = 0xC0F7F3E2C4; // SHRX
   bool has_bmi = peg_cpu_has_avx2();
-  asm_register from = anchored && has_bmi ? ANCHOR : POSITION;
+  asm_register from = anchored && asm_uses_anchor() ? ANCHOR : POSITION;
   asm_branch_if(a, U64, asm_reg(from), GREATER, asm_reg(VECTOR_LIMIT), near_end);
   find_stops(a, scan, from);
   if (from == ANCHOR) {
