@@ -69,6 +69,7 @@ int luaopen_peg_core(lua_State *L) {
   peg_lua_open_pieces(L);
   peg_lua_open_values(L);
   peg_lua_open_apply(L);
+  peg_lua_open_analysis(L);
   peg_lua_open_model(L);
   peg_lua_open_observe(L);
   return 1;

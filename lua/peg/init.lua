@@ -68,7 +68,7 @@ require "peg.source"
 ---@field decoder fun(self, actions?: peg.Actions, rule?: string): peg.Decoder
 ---@field extend fun(self, source: string|table, options?: peg.Options): peg.Grammar
 ---@field warnings peg.Warning[]
----@field format fun(self, notation?: string): string
+---@field format fun(self, notation?: string, options?: { trees: boolean? }): string
 ---@field totable fun(self): table
 ---@field trace fun(self, s: peg.Subject, rule?: string): peg.Attempt[]?, peg.Error?
 ---@field profile fun(self, s: peg.Subject, rule?: string): peg.Tally[]?, peg.Error?

@@ -1,12 +1,18 @@
 // The grammar model as plain Lua tables, for lua/peg/explore, whose model.lua describes them.
 #include <math.h>
 
+#include "analysis/recursion.h"
 #include "binding/base/value.h"
 #include "binding/grammar/grammar.h"
 #include "binding/tools/tools.h"
 
 // What lies where on the stack while a model is built.
-enum { GRAMMAR = 1, RULES, SETS, MODEL };
+enum { GRAMMAR = 1, RULES, SETS, HOMES, MODEL };
+
+typedef struct {
+  const peg_model *model;
+  peg_recursion recursion;
+} analysed;
 
 static const char *const kinds[] = {
     [PEG_EXPR_EMPTY] = "empty",
@@ -91,13 +97,7 @@ static void push_ranges(lua_State *L, peg_charset set) {
   size_t length = 2 * (size_t)set.count;
   if (lua_rawgetp(L, SETS, set.ranges) == LUA_TTABLE && lua_rawlen(L, -1) == length) return;
   lua_pop(L, 1);
-  lua_createtable(L, (int)length, 0);
-  for (lua_Integer i = 0; i < set.count; i++) {
-    lua_pushinteger(L, set.ranges[i].first);
-    lua_rawseti(L, -2, 2 * i + 1);
-    lua_pushinteger(L, set.ranges[i].last);
-    lua_rawseti(L, -2, 2 * i + 2);
-  }
+  peg_lua_push_charset(L, set);
   lua_pushvalue(L, -1);
   lua_rawsetp(L, SETS, set.ranges);
 }
@@ -120,7 +120,9 @@ static void describe_literal(lua_State *L, const peg_expr *expr) {
   static const char *const folds[] = {[PEG_FOLD_ASCII] = "ascii", [PEG_FOLD_UNICODE] = "unicode"};
   set_string(L, "text", expr->literal.text);
   set_word(L, "fold", folds[expr->literal.fold]);
-  set_flag(L, "whole", expr->literal.word);
+  if (!expr->literal.word) return;
+  push_ranges(L, *expr->literal.word);
+  lua_setfield(L, -2, "whole");
 }
 
 static void describe_loop(lua_State *L, const peg_expr *expr) {
@@ -139,11 +141,13 @@ static void describe_slice(lua_State *L, const peg_expr *expr) {
   if (expr->slice.to != PEG_SLICE_END) peg_lua_set_integer(L, "to", expr->slice.to);
 }
 
-static void push_expression(lua_State *L, const peg_model *model, const peg_expr *expr) {
+static PEG_NOINLINE void push_without_parts(lua_State *L, const analysed *a, const peg_expr *expr) {
   luaL_checkstack(L, 4, NULL);
   lua_createtable(L, (int)expr->count, 4);
   set_word(L, "kind", kinds[expr->kind]);
   set_place(L, expr->place);
+  set_flag(L, "nullable", a->recursion.empty[expr->id]);
+  set_flag(L, "recurs", a->recursion.recurs[expr->id]);
   switch (expr->kind) {
   case PEG_EXPR_LITERAL:
   case PEG_EXPR_PUSH_LITERAL: describe_literal(L, expr); break;
@@ -160,24 +164,28 @@ static void push_expression(lua_State *L, const peg_model *model, const peg_expr
   case PEG_EXPR_CALL: set_rule(L, "rule", expr->rule); break;
   case PEG_EXPR_PARAMETER: set_string(L, "parameter", expr->written); break;
   case PEG_EXPR_COMMIT: set_string(L, "label", expr->commit.name); break;
-  case PEG_EXPR_TAG: set_string(L, "tag", model->tags[expr->tag - 1]); break;
+  case PEG_EXPR_TAG: set_string(L, "tag", a->model->tags[expr->tag - 1]); break;
   default: break;
-  }
-  if (expr->kind == PEG_EXPR_CALL && expr->use) {
-    push_expression(L, model, expr->use);
-    lua_setfield(L, -2, "use");
   }
   if ((expr->count == 0 || expr->kind == PEG_EXPR_CALL) && expr->written.bytes)
     set_string(L, "written", expr->written);
+}
+
+static void push_expression(lua_State *L, const analysed *a, const peg_expr *expr) {
+  push_without_parts(L, a, expr);
+  if (expr->kind == PEG_EXPR_CALL && expr->use) {
+    push_expression(L, a, expr->use);
+    lua_setfield(L, -2, "use");
+  }
   for (uint32_t i = 0; i < expr->count; i++) {
-    push_expression(L, model, expr->parts[i]);
+    push_expression(L, a, expr->parts[i]);
     lua_rawseti(L, -2, i + 1);
   }
 }
 
 // ---- The model ---------------------------------------------------------------------------------
 
-static void describe_rule(lua_State *L, const peg_model *model, const peg_rule *rule) {
+static void describe_rule(lua_State *L, const analysed *a, uint32_t index) {
   static const char *const modes[] = {[PEG_MODE_ATOMIC] = "atomic",
                                       [PEG_MODE_COMPOUND] = "compound",
                                       [PEG_MODE_NON_ATOMIC] = "non_atomic"};
@@ -186,22 +194,21 @@ static void describe_rule(lua_State *L, const peg_model *model, const peg_rule *
                                         [PEG_RULE_BUILTIN] = "builtin",
                                         [PEG_RULE_EXPRESSION] = "expression",
                                         [PEG_RULE_EXTERNAL] = "external"};
+  const peg_rule *rule = &a->model->rules[index];
   set_string(L, "name", rule->name);
   set_place(L, rule->place);
   set_word(L, "mode", modes[rule->mode]);
   set_word(L, "origin", origins[rule->origin]);
   set_flag(L, "silent", rule->silent);
-  if (rule->home > 0) {
-    lua_newtable(L);
-    set_rule(L, "whitespace", model->homes[rule->home].whitespace);
-    set_rule(L, "comment", model->homes[rule->home].comment);
-    lua_setfield(L, -2, "home");
-  }
+  lua_rawgeti(L, HOMES, rule->home);
+  lua_setfield(L, -2, "home");
+  set_rule(L, "cycle", a->recursion.cycle[index]);
+  set_flag(L, "loops", a->recursion.loop[index] != PEG_LOOP_NONE);
   set_flag(L, "makes_node", rule->makes_node);
-  push_expression(L, model, rule->body);
+  push_expression(L, a, rule->body);
   lua_setfield(L, -2, "body");
   if (!rule->pattern) return;
-  push_expression(L, model, rule->pattern);
+  push_expression(L, a, rule->pattern);
   lua_setfield(L, -2, "pattern");
   lua_newtable(L);
   for (uint32_t i = 0; i < rule->parameter_count; i++) {
@@ -212,14 +219,21 @@ static void describe_rule(lua_State *L, const peg_model *model, const peg_rule *
 }
 
 // Calls point at the tables of rules, so those are all made before any is filled.
-static void fill_rules(lua_State *L, const peg_model *model) {
+static void fill_rules(lua_State *L, const analysed *a) {
+  const peg_model *model = a->model;
   for (uint32_t i = 0; i < model->rule_count; i++) {
     lua_createtable(L, 0, 8);
     lua_rawseti(L, RULES, i + 1);
   }
+  for (uint32_t i = 1; i < model->home_count; i++) {
+    lua_newtable(L);
+    set_rule(L, "whitespace", model->homes[i].whitespace);
+    set_rule(L, "comment", model->homes[i].comment);
+    lua_rawseti(L, HOMES, i);
+  }
   for (uint32_t i = 0; i < model->rule_count; i++) {
     lua_rawgeti(L, RULES, i + 1);
-    describe_rule(L, model, &model->rules[i]);
+    describe_rule(L, a, i);
     lua_pop(L, 1);
   }
 }
@@ -256,11 +270,11 @@ static void push_sources(lua_State *L, const peg_model *model) {
   }
 }
 
-static int build_model(lua_State *L) {
+static int build_model(lua_State *L, peg_arena *arena) {
   const peg_grammar *core = peg_lua_core(L, lua_touserdata(L, GRAMMAR));
   const peg_model *model = peg_grammar_model(core);
   for (int table = RULES; table <= MODEL; table++) lua_newtable(L);
-  fill_rules(L, model);
+  fill_rules(L, &(analysed){model, peg_find_recursion(arena, arena, model)});
   lua_pushvalue(L, RULES);
   lua_setfield(L, MODEL, "rules");
   push_remarks(L, model);
@@ -276,27 +290,21 @@ static int build_model(lua_State *L) {
   set_rule(L, "whitespace", model->whitespace);
   set_rule(L, "comment", model->comment);
   set_flag(L, "bytes", model->encoding == PEG_BYTES);
-
   set_flag(L, "context_free", model->context_free);
   const peg_options *options = peg_grammar_options(core);
   set_flag(L, "spacing", options->spacing);
   set_flag(L, "guards", options->guards.count > 0);
   set_flag(L, "externals", options->externals.count > 0);
+  set_flag(L, "predicates", options->predicates.count > 0);
   set_flag(L, "import", options->imports.count > 0);
   if (options->word.bytes) set_string(L, "word", options->word);
   return 1;
 }
 
-// The collector waits meanwhile, since a finalizer could free the model that is being read.
 static int get_model(lua_State *L) {
   peg_lua_check(L, 1, peg_lua_grammar_type);
-  lua_pushcfunction(L, build_model);
-  lua_pushvalue(L, 1);
-  bool collecting = lua_gc(L, LUA_GCISRUNNING) == 1;
-  if (collecting) lua_gc(L, LUA_GCSTOP);
-  int status = lua_pcall(L, 1, 1, 0);
-  if (collecting) lua_gc(L, LUA_GCRESTART);
-  return status == LUA_OK ? 1 : lua_error(L);
+  lua_settop(L, GRAMMAR);
+  return peg_lua_work_in_arena(L, build_model);
 }
 
 // ---- Rules and places --------------------------------------------------------------------------

@@ -14,43 +14,21 @@ charset.ALL = { 0, ILL_FORMED }
 ---@param sets peg.Set[]
 ---@return peg.Set
 function charset.union(sets)
-  local ranges, seen, union = {}, {}, {}
+  local distinct, seen = {}, {}
   for _, set in ipairs(sets) do
-    for i = 1, seen[set] and 0 or #set, 2 do
-      ranges[#ranges + 1] = set[i] << 32 | set[i + 1]
-    end
-    seen[set] = true
+    distinct[#distinct + 1], seen[set] = not seen[set] and set or nil, true
   end
-  table.sort(ranges)
-  for _, range in ipairs(ranges) do
-    local first, last, n = range >> 32, range & 0xFFFFFFFF, #union
-    if n > 0 and first <= union[n] + 1 then
-      union[n] = math.max(union[n], last)
-    else
-      union[n + 1], union[n + 2] = first, last
-    end
-  end
-  return union
-end
-
----@param set peg.Set
----@return peg.Set
-function charset.complement(set)
-  local others, first = {}, 0
-  for i = 1, #set + 1, 2 do
-    local last = (set[i] or ILL_FORMED + 1) - 1
-    if first <= last then table.move({ first, last }, 1, 2, #others + 1, others) end
-    first = (set[i + 1] or 0) + 1
-  end
-  return others
+  return core.combine_sets(distinct, {})
 end
 
 ---@param a peg.Set
 ---@param b peg.Set
 ---@return peg.Set
-function charset.subtract(a, b)
-  return charset.complement(charset.union({ charset.complement(a), b }))
-end
+function charset.subtract(a, b) return core.combine_sets({ a }, { b }) end
+
+---@param set peg.Set
+---@return peg.Set
+function charset.complement(set) return charset.subtract(charset.ALL, set) end
 
 ---Whether the set was written as all that some characters are not.
 ---@param set peg.Set
@@ -99,23 +77,20 @@ end
 ---@return string
 function charset.encode(code, bytes) return bytes and string.char(code) or utf8.char(code) end
 
-local unicode_cases = {}
-
 ---The characters that a literal's character matches.
 ---@param code integer
 ---@param fold ("ascii"|"unicode")?
 ---@param bytes boolean?
 ---@return peg.Set
 function charset.cases(code, fold, bytes)
-  if fold == "unicode" and not bytes then
-    -- The reader of classes knows Unicode's cases, so it is asked.
-    unicode_cases[code] = unicode_cases[code]
-      or core.model(core.compile(("c <- [\\u{%X}]i"):format(code))).start.body.set
-    return unicode_cases[code]
-  end
-  local lower = code | 0x20
-  if not fold or lower < 0x61 or lower > 0x7A then return { code, code } end
-  return { lower - 0x20, lower - 0x20, lower, lower }
+  local set = { code, code }
+  return fold and core.fold_sets({ set }, fold == "unicode" and not bytes) or set
+end
+
+---@param bytes boolean?
+---@return peg.Set
+function charset.letters(bytes)
+  return core.model(core.compile(bytes and "ASCII_ALPHA" or "LETTER")).start.body.set
 end
 
 local visible

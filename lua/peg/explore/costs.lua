@@ -6,8 +6,6 @@ local CALL_COST = 1 / 64 -- so that the cheapest way through a recursive rule en
 ---About how long the shortest text of each expression is; math.huge where there is none.
 ---@alias peg.Costs table<peg.Expression, number>
 
-local FREE = { optional = true, ahead = true, unless = true, behind = true }
-
 ---@param terminal peg.Expression
 ---@return number
 local function length_of(terminal)
@@ -35,7 +33,7 @@ local function estimate(costs, e, weigh)
     cost = weigh(e)
   elseif e.kind == "choice" or e.kind == "longest" then
     cost = least
-  elseif FREE[e.kind] or e.min == 0 then
+  elseif model.LOOKS[e.kind] or e.kind == "optional" or e.min == 0 then
     cost = 0
   elseif e.min then
     cost = sum * e.min

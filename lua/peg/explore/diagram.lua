@@ -95,14 +95,19 @@ end
 function track_of(e, room)
   e, room = essence(e), math.max(room, MIN_ROOM)
   if e.kind == "empty" or e.kind == "sequence" and not e[1] then return railroad.NOTHING end
-  local label = label_of(e)
+  local label = label_of(e) or e.kind == "fail" and "fail"
+  if not label and not e[1] then return railroad.NOTHING end
   if label then
     local is_rule = e.rule and e.rule.origin ~= "builtin"
     local is_literal = e.kind == "literal" or e.kind == "value"
     return railroad.station(label, is_rule and "rule" or is_literal and "literal" or "class")
   end
   local track = build[e.kind] and build[e.kind](e, room) or track_of(e[1], room - railroad.TURNS)
-  local note = FRAMES[e.kind] or e.tag and "#" .. e.tag or e.label and "else error " .. e.label
+  if e.entry and e[1].kind == "empty" then return track end
+  local note = e.entry and "captured"
+    or FRAMES[e.kind]
+    or e.tag and "#" .. e.tag
+    or e.label and "else error " .. e.label
   return note and railroad.frame(track, note) or track
 end
 
@@ -129,8 +134,11 @@ local function figures_of(grammar, name)
   local figures, patterns = {}, {}
   for _, rule in ipairs(grammar.rules) do
     local is_wanted = rule.name == name or name == nil and not model.is_supplied(rule)
-    if rule.origin ~= "builtin" and not patterns[rule.name] and is_wanted then
-      patterns[rule.name] = rule.pattern -- which stands for its instances
+    local is_macro = grammar.notation == "peglib" and rule.body.kind == "fail"
+    if rule.origin ~= "builtin" and not is_macro and not patterns[rule.name] and is_wanted then
+      -- A pattern stands for its instances, as does a rule of cpp-peglib for its copies.
+      patterns[rule.name] = rule.pattern
+        or grammar.notation == "peglib" and rule.origin == "written"
       figures[#figures + 1] = figure_of(grammar, rule)
     end
   end

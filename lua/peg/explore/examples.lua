@@ -5,7 +5,7 @@ local arguments = require "peg.arguments"
 local core = require "peg.core"
 local display = require "peg.explore.display"
 local model = require "peg.explore.model"
-local new_author = require "peg.explore.generate"
+local new_generator = require "peg.explore.generate"
 
 local DEFAULT_COUNT, DEFAULT_SEED = 10, 1
 
@@ -77,8 +77,8 @@ local function examples(g, rule, count, seed)
     if limit then error(limit) end
     return accepted
   end
-  local found = search(new_author(grammar, seed), grammar.rules[index], count, accepts)
-  if count > 0 and not found[1] and grammar.externals then
+  local found = search(new_generator(grammar, seed), grammar.rules[index], count, accepts)
+  if count > 0 and not found[1] and (grammar.externals or grammar.predicates) then
     error("cannot make up examples: the grammar does not say what text its externals match", 2)
   end
   return display.printable(display.sort_by(found, string.len), show_examples)

@@ -10,7 +10,6 @@ local model = require "peg.explore.model"
 ---@field sure peg.Prefix[] it succeeds if any of these lies ahead
 ---@field exact boolean? it succeeds just where `needs` lies ahead, and consumes that
 ---@field always boolean? it succeeds anywhere
----@field nullable boolean? it may succeed without consuming
 ---@field loop peg.Expression? a loop that it ends with, whose round must therefore fail next
 ---@field spaced boolean? that loop is spacing that a reader put in
 
@@ -28,14 +27,13 @@ Analysis.__index = Analysis
 local MAX_LENGTH = 64
 local MAX_PREFIXES = 32
 
-local UNKNOWN = { needs = {}, sure = {}, nullable = true }
-local ALWAYS = { needs = {}, sure = { {} }, always = true, nullable = true }
+local UNKNOWN = { needs = {}, sure = {} }
+local ALWAYS = { needs = {}, sure = { {} }, always = true }
 
 ---@param prefix peg.Prefix
 ---@return peg.Facts
 local function exactly(prefix)
-  local empty = #prefix == 0 or nil
-  return { needs = prefix, sure = { prefix }, exact = true, always = empty, nullable = empty }
+  return { needs = prefix, sure = { prefix }, exact = true, always = #prefix == 0 or nil }
 end
 
 ---@param facts peg.Facts
@@ -56,8 +54,7 @@ end
 ---@return peg.Facts
 local function follow(a, b)
   local both = { needs = a.needs, sure = b.always and a.sure or {}, loop = b.loop }
-  both.spaced = b.spaced
-  both.always, both.nullable = a.always and b.always, a.nullable and b.nullable
+  both.spaced, both.always = b.spaced, a.always and b.always
   if not a.exact or #a.needs + #b.needs > MAX_LENGTH then return both end
   both.needs, both.exact, both.sure = concatenate(a.needs, b.needs), b.exact, {}
   for _, prefix in ipairs(b.sure) do
@@ -140,7 +137,7 @@ function derive.choice(analysis, e)
   for i, part in ipairs(e) do
     local own = analysis:of(part)
     alternatives[i], firsts[#firsts + 1], all_sets = own, own.needs[1], all_sets and as_set(own)
-    facts.always, facts.nullable = facts.always or own.always, facts.nullable or own.nullable
+    facts.always = facts.always or own.always
   end
   facts.needs, facts.sure =
     { #firsts == #e and charset.union(firsts) or nil }, any_sure(alternatives)
@@ -153,10 +150,8 @@ function derive.optional() return ALWAYS end
 
 function derive.loop(analysis, e)
   local round = analysis:of(e[1])
-  local loop = e.max == math.huge and not round.nullable and e or nil
-  if e.min == 0 then
-    return { needs = {}, sure = { {} }, always = true, nullable = true, loop = loop }
-  end
+  local loop = e.max == math.huge and not e[1].nullable and e or nil
+  if e.min == 0 then return { needs = {}, sure = { {} }, always = true, loop = loop } end
   local facts = follow(round, e.min == 1 and ALWAYS or UNKNOWN)
   facts.loop = loop
   return facts
@@ -164,7 +159,7 @@ end
 
 function derive.ahead(analysis, e)
   local part = analysis:of(e[1])
-  return { needs = part.needs, sure = part.sure, always = part.always, nullable = true }
+  return { needs = part.needs, sure = part.sure, always = part.always }
 end
 
 local function same_as_part(analysis, e) return analysis:of(e[1]) end
@@ -177,13 +172,13 @@ end
 
 function derive.guard(analysis, e)
   local part = analysis:of(e[1])
-  return { needs = part.needs, sure = {}, nullable = part.nullable }
+  return { needs = part.needs, sure = {} }
 end
 
 -- A commit that fails is no plain failure, so it needs nothing in order to have an effect.
 function derive.commit(analysis, e)
   local part = analysis:of(e[1])
-  return { needs = {}, sure = part.sure, always = part.always, nullable = part.nullable }
+  return { needs = {}, sure = part.sure, always = part.always }
 end
 
 derive.push = same_as_part
@@ -203,8 +198,9 @@ end
 ---@return boolean
 function Analysis:is_gapped(e) return self.gapped[e] or false end
 
+local HAS_ADDRESS = { table = true, userdata = true }
 local DETAILS =
-  { "kind", "text", "fold", "min", "max", "from", "to", "value", "rule", "label", "whole" }
+  { "kind", "text", "fold", "min", "max", "from", "to", "value", "rule", "label", "whole", "entry" }
 
 ---A number that two expressions share only if they are written alike.
 ---@param e peg.Expression
@@ -212,9 +208,10 @@ local DETAILS =
 function Analysis:identity(e)
   e = model.unshaped(e)
   if self.identities[e] then return self.identities[e] end
-  local words = { table.concat(e.kind == "set" and e.set or {}, ",") }
+  local words =
+    { table.concat(e.kind == "set" and e.set or {}, ","), e.kind == "external" and e.written or "" }
   for _, field in ipairs(DETAILS) do
-    words[#words + 1] = (type(e[field]) == "table" and "%p" or "%q"):format(e[field])
+    words[#words + 1] = (HAS_ADDRESS[type(e[field])] and "%p" or "%q"):format(e[field])
   end
   for _, part in ipairs(e) do
     words[#words + 1] = self:identity(part)
@@ -226,30 +223,16 @@ function Analysis:identity(e)
   return self.identities[e]
 end
 
----The rules that `e` may call before it has consumed anything.
----@param e peg.Expression
----@param callees peg.Rule[] to add to
----@return peg.Rule[]
-function Analysis:left_calls(e, callees)
-  callees[#callees + 1] = e.rule
-  for _, part in ipairs(e) do
-    self:left_calls(part, callees)
-    if e.kind == "sequence" and not self:of(part).nullable then break end
-  end
-  return callees
-end
-
 ---Finds what callers may rely on, for each rule from what is known of those before it.
 ---@param order peg.Rule[]
----@param left_cycles table<peg.Rule, peg.Rule>
-function Analysis:learn(order, left_cycles)
+function Analysis:learn(order)
   self.rules = {}
   for _, rule in ipairs(order) do
     self.known = {}
     local facts = self:of(rule.body)
-    if left_cycles[rule] then
+    if rule.cycle then
       -- A call that grows a seed can fail, or stop short, where the rule's body would not.
-      facts = { needs = {}, sure = {}, nullable = facts.nullable }
+      facts = { needs = {}, sure = {} }
     elseif self.gapped[facts.loop] then
       -- The round that failed came after whitespace, which a caller may not skip.
       facts = follow(facts, ALWAYS)
@@ -269,13 +252,6 @@ return function(grammar)
       model.walk(rule.body, function(e) analysis.gapped[e] = true end)
     end
   end
-  local order = model.sort(grammar.rules, model.callees)
-  -- A first pass shows what may be empty, and so which rules may be left-recursive.
-  analysis:learn(order, {})
-  local _, left_cycles = model.sort(
-    order,
-    function(rule) return analysis:left_calls(rule.body, {}) end
-  )
-  if next(left_cycles) then analysis:learn(order, left_cycles) end
+  analysis:learn((model.sort(grammar.rules, model.callees)))
   return analysis
 end

@@ -4,15 +4,20 @@ local core = require "peg.core"
 local crlf = require "peg.explore.crlf"
 local display = require "peg.explore.display"
 local infix = require "peg.explore.infix"
+local inline = require "peg.explore.inline"
+local iterate = require "peg.explore.iterate"
 local json = require "peg.json"
 local model = require "peg.explore.model"
+local plain = require "peg.explore.plain"
 local styles = require "peg.explore.styles"
 local translate = require "peg.explore.translate"
 
 local format = {}
 
-local TARGETS = { pest = true, ford = true, crlf = true }
-local OUTSIDE_THE_TEXT = { "import", "externals", "guards", "word" } -- options
+local TARGETS = { pest = true, ford = true, crlf = true, peggy = true, re = true }
+local MAX_LPEG_RULES = 250 -- in its version 1.0
+local DIALECTS = { peggy = true, peglib = true, leg = true, re = true }
+local OUTSIDE_THE_TEXT = { "import", "externals", "predicates", "guards", "word" } -- options
 
 local CONTEXT_FREE = "ABNF's context-free matching: as a PEG this grammar would refuse valid input,"
   .. " because choices and loops would not give back what they took"
@@ -42,6 +47,14 @@ local function kept_names(grammar)
   return changed and names or nil
 end
 
+---Whether a grammar is written in this notation from its text, and not from its rules.
+---@param grammar peg.Model
+---@param target string
+---@return boolean
+local function keeps_text(grammar, target)
+  return target == grammar.notation and (target == "pegged" or DIALECTS[target])
+end
+
 ---What keeps a notation from saying a grammar, whatever its rules are.
 ---@param grammar peg.Model
 ---@param target string
@@ -51,9 +64,9 @@ local function general_obstacle(grammar, target)
   for _, option in ipairs(OUTSIDE_THE_TEXT) do
     if grammar[option] then return "the option " .. option end
   end
-  if target == "pegged" and kept_names(grammar) then return "the option keep" end
+  if keeps_text(grammar, target) and kept_names(grammar) then return "the option keep" end
   -- In crlf, blanks that were spelt out would show among the values.
-  if grammar.spacing and (target == "pegged" or target == "crlf") then
+  if grammar.spacing and (keeps_text(grammar, target) or target == "crlf") then
     return "the option spacing"
   end
 end
@@ -64,6 +77,18 @@ local function describe(obstacle)
   return ("%s (rule %s)"):format(obstacle.feature, core.quote(obstacle.rule.name))
 end
 
+---Gives what `f` returns, or nil and the obstacle that it raises.
+---@param f function
+---@param ... any
+---@return any result
+---@return string? feature
+local function attempt(f, ...)
+  local ok, result = pcall(f, ...)
+  if ok then return result end
+  if type(result) ~= "table" then error(result, 0) end
+  return nil, describe(result)
+end
+
 ---@param grammar peg.Model
 ---@param target string
 ---@return peg.Rule[]? rules
@@ -71,10 +96,8 @@ end
 local function rules_in(grammar, target)
   local feature = general_obstacle(grammar, target)
   if feature then return nil, feature end
-  if target == "pegged" then return grammar.rules end
-  local rules, obstacle = translate(grammar, target)
-  if rules then return rules end
-  return nil, describe(obstacle)
+  if keeps_text(grammar, target) then return grammar.rules end
+  return attempt(translate.rules, grammar, target)
 end
 
 ---@param grammar peg.Model
@@ -83,8 +106,14 @@ end
 ---@param options string[] that the text must be compiled with
 ---@return string
 local function write(grammar, target, rules, options)
-  if grammar.bytes then options[#options + 1] = 'encoding = "bytes"' end
-  if target == "abnf" then options[#options + 1] = 'notation = "abnf"' end
+  local is_bytewise = target == "re" or target == "leg"
+  if grammar.bytes and not is_bytewise then options[#options + 1] = 'encoding = "bytes"' end
+  if not grammar.bytes and is_bytewise and keeps_text(grammar, target) then
+    options[#options + 1] = 'encoding = "utf8"'
+  end
+  if target == "abnf" or DIALECTS[target] then
+    options[#options + 1] = ('notation = "%s"'):format(target)
+  end
   local note = options[1] and ("Compile with { %s }."):format(table.concat(options, ", "))
   if target == "crlf" then
     note = crlf.obstacle(rules) and NOT_JSON or note
@@ -92,8 +121,8 @@ local function write(grammar, target, rules, options)
   end
   local style, lines = styles[target] or styles.ford, {}
   if note then lines[1] = display.wrap(style.comment .. " " .. note, style.comment .. "   ") end
-  if target == "pegged" then
-    lines[#lines + 1] = require "peg.explore.pegged"(grammar)
+  if keeps_text(grammar, target) then
+    lines[#lines + 1] = require "peg.explore.passages"(grammar)
   else
     for _, rule in ipairs(rules) do
       lines[#lines + 1] = style.define(rule, infix.box(rule.body, style, grammar.bytes))
@@ -110,6 +139,7 @@ end
 ---@return string? feature
 local function objection(grammar, target, source, start)
   local options = { notation = target, start = start, encoding = grammar.bytes and "bytes" }
+  if keeps_text(grammar, target) then options.encoding = grammar.bytes and "bytes" or "utf8" end
   local ok, result = pcall(core.compile, source, options)
   if ok then return result.start ~= grammar.start.name and "the option start" or nil end
   if core.type(result) ~= "error" then error(result, 0) end
@@ -128,6 +158,26 @@ local function text_in(grammar, target)
   local text = write(grammar, target, rules, {})
   feature = objection(grammar, target, text)
   return not feature and text or nil, feature
+end
+
+---@param grammar peg.Model
+---@param target string
+---@return string? text that accepts the same subjects, whatever its trees
+---@return string? feature that the notation lacks
+local function plain_text_in(grammar, target)
+  if grammar.context_free then return text_in(grammar, target) end
+  local restated, feature =
+    attempt(plain, grammar, target == "pest" and translate.PEST_RESERVED or {})
+  if restated and (target == "peggy" or target == "re") then
+    -- The core says which rules are left-recursive, and how.
+    local text, lacking = text_in(restated, "ford")
+    if not text then return nil, lacking end
+    local options = { notation = "ford", encoding = grammar.bytes and "bytes" }
+    restated, feature = attempt(iterate, core.model(core.compile(text, options)))
+  end
+  if not restated then return nil, feature end
+  if target == "re" then inline(restated, MAX_LPEG_RULES) end
+  return text_in(restated, target)
 end
 
 ---Only pest can say what the option `keep` did, so it stands in for the grammar's own notation.
@@ -155,7 +205,7 @@ local function text_with_options(g)
   if grammar.spacing then options[#options + 1] = "spacing = true" end
   for _, rule in ipairs(grammar.rules) do
     rule.makes_node = not rule.silent or nil
-    model.walk(rule.pattern or rule.body, remove_spacing)
+    if grammar.spacing then model.walk(rule.pattern or rule.body, remove_spacing) end
   end
   grammar.spacing = nil
   for _, option in ipairs(OUTSIDE_THE_TEXT) do
@@ -165,24 +215,45 @@ local function text_with_options(g)
   return write(grammar, grammar.notation, assert(rules_in(grammar, grammar.notation)), options)
 end
 
+---@param options any
+---@return boolean
+local function wants_trees(options)
+  if options == nil then return true end
+  if type(options) ~= "table" then
+    arguments.refuse(2, "format", arguments.expected("table", options), 1)
+  end
+  for name, value in pairs(options) do
+    if name ~= "trees" or type(value) ~= "boolean" then
+      arguments.refuse(2, "format", "the only option is 'trees', which is a boolean", 1)
+    end
+  end
+  return options.trees ~= false
+end
+
 ---@param g peg.Grammar
----@param notation? string "pest", "ford", "crlf" or the grammar's own
+---@param notation? string "pest", "ford", "crlf", "peggy", "re" or the grammar's own
+---@param options? { trees: boolean? } without trees, the text need only accept the same subjects
 ---@return string
-function format.format(g, notation)
+function format.format(g, notation, options)
   model.check_self(g, "format")
   local grammar = model.of(g)
   if notation ~= nil and type(notation) ~= "string" then
     arguments.refuse(1, "format", arguments.expected("string", notation))
   elseif notation and not TARGETS[notation] and notation ~= grammar.notation then
-    arguments.refuse(
-      1,
-      "format",
-      ('"pest", "ford" or "crlf" expected, got %s'):format(core.quote(notation))
-    )
+    local wanted = '"pest", "ford", "crlf", "peggy" or "re" expected, got %s'
+    arguments.refuse(1, "format", wanted:format(core.quote(notation)))
   end
-  local text, feature = (notation and text_in or default_text)(grammar, notation)
-  return text
-    or error(("%s notation cannot say %s"):format(notation or grammar.notation, feature), 2)
+  local target = notation or grammar.notation
+  local is_plain = not wants_trees(options) and TARGETS[target]
+  local text, feature = (is_plain and plain_text_in or notation and text_in or default_text)(
+    grammar,
+    target
+  )
+  if text then return text end
+  if not is_plain and TARGETS[target] and plain_text_in(grammar, target) then
+    feature = feature .. "; with { trees = false } it can accept the same texts"
+  end
+  error(("%s notation cannot say %s"):format(target, feature), 2)
 end
 
 ---@param g peg.Grammar

@@ -229,16 +229,34 @@ function draft.ahead(self, e, skips)
 end
 
 function draft.push(self, e, skips)
-  self:capture(e[1], skips, function(text) table.insert(self.stack, text) end)
+  self:capture(e[1], skips, function(text)
+    table.insert(self.stack, text)
+    self.entries[#self.stack] = e.entry
+  end)
+end
+
+---The place on the stack of the entry that a PEEK or a DROP means, or 0.
+---@param e peg.Expression
+---@return integer
+function Generator:find_entry(e)
+  local at = #self.stack
+  while at > 0 and e.entry and self.entries[at] ~= e.entry do
+    at = at - 1
+  end
+  return at
 end
 
 function draft.push_literal(self, e) table.insert(self.stack, e.text) end
 
-function draft.peek(self) self:write(self.stack[#self.stack] or "") end
+function draft.peek(self, e) self:write(self.stack[self:find_entry(e)] or "") end
 
 function draft.pop(self) self:write(table.remove(self.stack) or "") end
 
-function draft.drop(self) table.remove(self.stack) end
+function draft.drop(self, e)
+  for at = #self.stack, self:find_entry(e), -1 do
+    self.stack[at] = nil
+  end
+end
 
 function draft.peek_all(self)
   for i = #self.stack, 1, -1 do
@@ -272,6 +290,7 @@ function Generator:draft(rule)
   if self.costs[rule.body] > MAX_WORK then return nil, MAX_WORK end
   local agenda = {}
   self.pieces, self.wishes, self.stack, self.agenda, self.work = {}, {}, {}, agenda, 0
+  self.entries = {}
   self.slack, self.style = self:random(6 * self.reach) - 1, STYLES[self:random(#STYLES)]
   self:plan(rule.body, model.skips(self.model, rule, true))
   while agenda[1] and self.work < MAX_WORK do

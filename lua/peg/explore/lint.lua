@@ -3,6 +3,7 @@ local analyse = require "peg.explore.facts"
 local charset = require "peg.explore.charset"
 local display = require "peg.explore.display"
 local find_endless = require "peg.explore.endless"
+local find_fusions = require "peg.explore.fusion"
 local infix = require "peg.explore.infix"
 local model = require "peg.explore.model"
 local prefixes = require "peg.explore.prefixes"
@@ -16,8 +17,11 @@ local styles = require "peg.explore.styles"
 ---@field shown table<peg.Expression, string>
 ---@field rule peg.Rule that is being inspected
 ---@field found peg.Remark[]
+---@field fusions integer keywords so far that can run into a name
+---@field last_fusion peg.Remark?
 
 local MAX_SHOWN = 48 -- columns of an expression in a message
+local MAX_FUSIONS = 3 -- that get a warning each, since one remedy mends them all
 local MAX_SHARED = 4 -- members that alternatives start with alike, after which they are compared
 
 -- `$it` is the expression that a warning points at.
@@ -36,6 +40,8 @@ local RECURSIVE = "$it is both left- and right-recursive, so it nests to the rig
   .. " left, write the rule for an operand in place of the last $rule"
 local ENDLESS = "$it can never match, because every way through it recurs without end; add an"
   .. " alternative that does not lead back to $rule"
+local FUSED = "the keyword $keyword can run into $name, since nothing has to stand between them: "
+  .. '"$word" and more letters are read as the keyword and a name; $remedy'
 local REVERSED_RANGE = "the range $it is reversed, so it never matches; write $mended"
 local REVERSED_COUNT = "the count {$min,$max} is reversed, so it means {$max}; write {$max,$min}"
 
@@ -44,7 +50,8 @@ local REVERSED_COUNT = "the count {$min,$max} is reversed, so it means {$max}; w
 ---@return string
 local function show(self, e)
   if not self.shown[e] then
-    local box = infix.box(e, styles[self.model.notation] or styles.ford, self.model.bytes)
+    local box =
+      infix.box(e, self.model.notation == "pest" and styles.pest or styles.ford, self.model.bytes)
     self.shown[e] = display.cut(infix.layout("", box, math.huge), MAX_SHOWN)
   end
   return self.shown[e]
@@ -234,6 +241,7 @@ local function warn_starved(self, starved, before, loop)
   warn(self, starved, SPACED, {
     where = is_own and " before it" or where,
     remedy = self.model.spacing and "compile without the option spacing"
+      or self.model.notation == "peglib" and "put both inside < >"
       or 'define the rule that skips it with "<-" in place of "<"',
   })
 end
@@ -251,7 +259,23 @@ end
 
 ---@param self peg.Inspection
 ---@param sequence peg.Expression
+local function check_keywords(self, sequence)
+  for _, fusion in ipairs(find_fusions(sequence, self.skipping[self.rule])) do
+    fusion.word = fusion.keyword.text
+    fusion.remedy = self.model.notation == "peglib" and "define %word"
+      or 'compile with word = "[A-Za-z0-9_]"'
+    self.fusions = self.fusions + 1
+    if self.fusions <= MAX_FUSIONS then
+      warn(self, fusion.before, FUSED, fusion)
+      self.last_fusion = self.found[#self.found]
+    end
+  end
+end
+
+---@param self peg.Inspection
+---@param sequence peg.Expression
 local function check_sequence(self, sequence)
+  check_keywords(self, sequence)
   for i = 2, #sequence do
     local loop = loop_before(self, sequence, i - 1)
     if loop and doomed_by(self, sequence[i], { loop[1] }) then
@@ -354,6 +378,7 @@ return function(grammar)
     cycles = select(2, model.sort(grammar.rules, first_callees)),
     shown = {},
     found = {},
+    fusions = 0,
   }
   local endless = find_endless(grammar)
   for _, rule in ipairs(grammar.rules) do
@@ -367,6 +392,10 @@ return function(grammar)
         check_recursion(self)
       end
     end
+  end
+  if self.fusions > MAX_FUSIONS then
+    local last = self.last_fusion
+    last.message = ("%s (and likewise in %d more)"):format(last.message, self.fusions - MAX_FUSIONS)
   end
   return self.found
 end

@@ -14,7 +14,10 @@ local core = require "peg.core"
 ---@field written string? how messages show a terminal
 ---@field text string? of a literal
 ---@field fold ("ascii"|"unicode")?
----@field whole boolean? a literal that the option `word` applies to
+---@field whole peg.Set? the characters that may not follow a literal
+---@field nullable boolean? it may succeed without consuming
+---@field recurs boolean? it may call into its rule's cycle where that rule started
+---@field entry string? the name on the stack that serves a back reference
 ---@field set peg.Set?
 ---@field builtin string? the name of a set
 ---@field reversed boolean?
@@ -38,6 +41,8 @@ local core = require "peg.core"
 ---@field home { whitespace: peg.Rule?, comment: peg.Rule? }? of an imported rule
 ---@field silent boolean? as written
 ---@field makes_node boolean? after the option `keep`
+---@field cycle peg.Rule? stands for the left-recursive rules that call each other
+---@field loops boolean? its left recursion matches as a loop does
 ---@field parameters string[]?
 ---@field pattern peg.Expression? the body of a rule with parameters, as it was written
 
@@ -58,8 +63,9 @@ local core = require "peg.core"
 ---@field bytes boolean?
 ---@field context_free boolean?
 ---@field spacing boolean?
----@field guards boolean? whether that option is given, as with the next two
+---@field guards boolean? whether that option is given, as with the next three
 ---@field externals boolean?
+---@field predicates boolean?
 ---@field import boolean?
 ---@field word string?
 
@@ -153,6 +159,21 @@ end
 ---The kinds that match just as their one part does.
 model.TRANSPARENT = { tag = true, discard = true, leaf = true, splice = true }
 
+---The kinds that match their part without consuming it.
+model.LOOKS = { ahead = true, unless = true, behind = true }
+
+---The kinds that use the stack, with pest's names for them.
+model.STACK = {
+  push = "PUSH",
+  push_literal = "PUSH_LITERAL",
+  peek = "PEEK",
+  peek_all = "PEEK_ALL",
+  peek_slice = "PEEK",
+  pop = "POP",
+  pop_all = "POP_ALL",
+  drop = "DROP",
+}
+
 ---The expression that decides how `e` matches, inside whatever only shapes the tree.
 ---@param e peg.Expression
 ---@return peg.Expression
@@ -175,48 +196,32 @@ function model.skips(grammar, rule, caller_skips)
   return rule.mode == "non_atomic" or not rule.mode and caller_skips
 end
 
----Sorts the rules that `roots` lead to, by Tarjan's method with a stack of its own.
+---Sorts the rules that `roots` lead to.
 ---@param roots peg.Rule[]
 ---@param successors fun(rule: peg.Rule): peg.Rule[]
 ---@return peg.Rule[] order each rule after those that it leads to, cycles aside
 ---@return table<peg.Rule, peg.Rule> cycles for each rule that leads back to itself, a rule that
 ---stands for all those that it shares a cycle with
 function model.sort(roots, successors)
-  local order, cycles, numbers, unsettled, count = {}, {}, {}, {}, 0
-  local path = { { next = roots, at = 0, low = 0 } }
-
-  local function enter(rule)
-    count = count + 1
-    numbers[rule], unsettled[#unsettled + 1] = count, rule
-    path[#path + 1] = { rule = rule, next = successors(rule), at = 0, low = math.huge }
-  end
-
-  local function leave(rule, low)
-    order[#order + 1] = rule
-    path[#path].low = math.min(path[#path].low, low)
-    if low < numbers[rule] then return end
-    local cycle = low == numbers[rule] and rule or nil
-    repeat
-      local member = table.remove(unsettled)
-      numbers[member], cycles[member] = math.huge, cycle
-    until member == rule
-  end
-
-  while true do
-    local step = path[#path]
-    step.at = step.at + 1
-    local successor = step.next[step.at]
-    if numbers[successor] then
-      step.low = math.min(step.low, numbers[successor])
-    elseif successor then
-      enter(successor)
-    elseif step.rule then
-      path[#path] = nil
-      leave(step.rule, step.low)
-    else
-      return order, cycles
+  local rules, numbers, graph = {}, {}, {}
+  local function number_all(list)
+    local found = {}
+    for i, rule in ipairs(list) do
+      numbers[rule] = numbers[rule] or #rules + 1
+      rules[numbers[rule]], found[i] = rule, numbers[rule]
     end
+    return found
   end
+  number_all(roots)
+  for i, rule in ipairs(rules) do
+    graph[i] = number_all(successors(rule))
+  end
+  local order, components = core.components(graph)
+  local cycles = {}
+  for i, rule in ipairs(rules) do
+    order[i], cycles[rule] = rules[order[i]], rules[components[i]]
+  end
+  return order, cycles
 end
 
 return model

@@ -1,4 +1,4 @@
--- How pest, Ford's notation and ABNF spell terminals, operators and definitions.
+-- How pest, Ford's notation, ABNF, peggy and re spell terminals, operators and definitions.
 local charset = require "peg.explore.charset"
 local display = require "peg.explore.display"
 local infix = require "peg.explore.infix"
@@ -82,11 +82,12 @@ end
 
 -- Ford --------------------------------------------------------------------------------------------
 
--- Messages show Pegged and crlf in this style too, so it has the operators that only Pegged has.
+-- Messages show Pegged, crlf and the dialects in this style too, so it has their operators.
 ---@type peg.Style
 local ford = { sequence = "", choice = "/ ", longest = "| ", comment = "#" }
 
-local FORD_WORDS = { empty = "()", sequence = "()", fail = "[]", any = ".", finish = "(!.)" }
+local FORD_WORDS =
+  { empty = "()", sequence = "()", fail = "[]", any = ".", finish = "(!.)", start = "SOI" }
 local SHAPES = { discard = ":", leaf = "~", splice = "%" }
 
 ---@param set peg.Set
@@ -107,12 +108,14 @@ end
 
 function ford.terminal(e, bytes)
   if e.kind == "set" then return e.builtin or class(e.set, bytes) end
-  if e.kind ~= "literal" then return FORD_WORDS[e.kind] end
+  if e.kind ~= "literal" then return FORD_WORDS[e.kind] or "()" end
   local quote = e.text:find "'" and not e.text:find '"' and '"' or "'"
   return quoted(e.text, quote, bytes) .. (e.fold and "i" or "")
 end
 
 function ford.unary(e)
+  if e.kind == "tag" then return e.tag .. ":", "", infix.PRIMARY, infix.PRIMARY end
+  if e.kind == "push" then return "(", ")", infix.PRIMARY, infix.CHOICE end
   if SHAPES[e.kind] then return SHAPES[e.kind], "", infix.PREFIX, infix.SUFFIX end
   return infix.unary(e)
 end
@@ -145,4 +148,84 @@ end
 
 function abnf.define(rule, body) return infix.layout(rule.name .. " = ", body) end
 
-return { pest = pest, ford = ford, abnf = abnf }
+-- peggy -------------------------------------------------------------------------------------------
+
+---@type peg.Style
+local peggy = { sequence = "", choice = "/ ", comment = "//" }
+
+local PEGGY_WORDS = { empty = '""', fail = "[]", any = "." }
+local SURROGATES = { 0xD800, 0xDFFF }
+
+-- Without the flag u, a class would take half of a character.
+function peggy.terminal(e, bytes)
+  if e.kind == "literal" then return quoted(e.text, '"', bytes) .. (e.fold and "i" or "") end
+  if e.kind ~= "set" then return PEGGY_WORDS[e.kind] end
+  local negated = charset.is_negated(e.set)
+  local set = negated and charset.union({ e.set, SURROGATES })
+    or charset.subtract(e.set, SURROGATES)
+  if bytes then
+    set = charset.subtract(negated and charset.complement(set) or set, { 0x100, charset.ALL[2] })
+  end
+  if bytes and negated then set = charset.complement(set) end
+  return class(set, bytes) .. (not bytes and (set[#set] or 0) > 0xFFFF and "u" or "")
+end
+
+function peggy.unary(e)
+  if e.kind ~= "loop" or e.max == math.huge and e.min <= 1 then return infix.unary(e) end
+  local bounds = e.min == e.max and e.min or e.min .. ".." .. (e.max < math.huge and e.max or "")
+  return "", "|" .. bounds .. "|", infix.SUFFIX, infix.PRIMARY
+end
+
+function peggy.define(rule, body) return infix.layout(rule.name .. " = ", body) end
+
+-- re ----------------------------------------------------------------------------------------------
+
+---@type peg.Style
+local re = { sequence = "", choice = "/ ", comment = "--", define = ford.define }
+
+local RE_WORDS = { empty = "''", fail = "(!. .)", any = "." }
+local RE_SPECIAL = { 0x0A, 0x0A, 0x25, 0x25, 0x2D, 0x2D, 0x5D, 0x5E } -- \n % - ] ^
+
+---There are no escapes, so each special character stands where it has no other meaning.
+---@param set peg.Set of bytes, and not empty
+---@return string
+local function re_members(set)
+  local function has(text, as)
+    return charset.covers(set, { text:byte(), text:byte() }) and (as or text) or ""
+  end
+  local plain, ranges = charset.subtract(set, RE_SPECIAL), {}
+  for i = 1, #plain, 2 do
+    local span = plain[i + 1] - plain[i]
+    ranges[#ranges + 1] = string.char(plain[i])
+      .. (span > 1 and "-" or "")
+      .. (span > 0 and string.char(plain[i + 1]) or "")
+  end
+  local middle = table.concat(ranges) .. has "%" .. has("\n", "%nl") .. has "^"
+  return has "]" == "" and has "-" .. middle or "]" .. middle .. has "-"
+end
+
+---@param text string
+---@return string
+local function re_literal(text)
+  if text == "\n" then return "%nl" end
+  return text:find "'" and '"' .. text .. '"' or "'" .. text .. "'"
+end
+
+function re.terminal(e)
+  if e.kind == "literal" then return re_literal(e.text) end
+  if e.kind ~= "set" then return RE_WORDS[e.kind] end
+  local negated = charset.is_negated(e.set)
+  local set =
+    charset.subtract(negated and charset.complement(e.set) or e.set, { 0x100, charset.ALL[2] })
+  if not set[1] then return RE_WORDS[negated and "any" or "fail"] end
+  if not negated and charset.single(set) then return re_literal(string.char(set[1])) end
+  return (negated and "[^" or "[") .. re_members(set) .. "]"
+end
+
+function re.unary(e)
+  if e.kind ~= "loop" or e.max == math.huge and e.min <= 1 then return infix.unary(e) end
+  local count = e.max == math.huge and "+" .. e.min or (e.min == 0 and "-" or "") .. e.max
+  return "", "^" .. count, infix.SUFFIX, infix.PRIMARY
+end
+
+return { pest = pest, ford = ford, abnf = abnf, peggy = peggy, re = re }

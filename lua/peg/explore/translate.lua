@@ -1,15 +1,14 @@
 -- Restates a grammar with only the features that a notation has, or finds the one it lacks.
+local bytewise = require "peg.explore.bytewise"
 local charset = require "peg.explore.charset"
+local expressions = require "peg.explore.expressions"
 local model = require "peg.explore.model"
 
----Raised, and caught in this file, for what cannot be said.
----@class peg.Obstacle
----@field feature string
----@field rule peg.Rule?
+---@alias peg.Target "pest"|"ford"|"crlf"|"abnf"|"peggy"|"re"
 
 ---@class peg.Translation
 ---@field model peg.Model
----@field target "pest"|"ford"|"crlf"|"abnf"
+---@field target peg.Target
 ---@field rule peg.Rule? that is being translated
 ---@field copies table<peg.Rule, peg.Rule> the rules that the result defines
 ---@field quiet table<peg.Rule, boolean> the rules whose bodies are sure to leave no nodes
@@ -17,7 +16,9 @@ local model = require "peg.explore.model"
 ---@field size integer of the result so far, in expressions
 
 local MAX_GROWTH = 100000 -- expressions that spelling out one count or built-in rule may add
-local FOLDS = { pest = "ascii", ford = "unicode", abnf = "ascii" }
+local FOLDS = { pest = "ascii", ford = "unicode", abnf = "ascii", peggy = "ascii" }
+local HAS_CLASSES = { ford = true, peggy = true, re = true }
+local HAS_BUILTINS = { pest = true, ford = true } -- such as SOI and BEHIND; and parameters
 
 local PEST_RESERVED = {}
 for name in ("ANY SOI EOI PUSH PUSH_LITERAL POP POP_ALL PEEK PEEK_ALL DROP"):gmatch "%S+" do
@@ -25,22 +26,9 @@ for name in ("ANY SOI EOI PUSH PUSH_LITERAL POP POP_ALL PEEK PEEK_ALL DROP"):gma
 end
 local IMPLICIT = { WHITESPACE = true, COMMENT = true }
 
-local PEST_ONLY = {
-  start = "SOI",
-  tag = "a tag",
-  push = "the stack (PUSH)",
-  push_literal = "the stack (PUSH_LITERAL)",
-  peek = "the stack (PEEK)",
-  peek_all = "the stack (PEEK_ALL)",
-  peek_slice = "the stack (PEEK)",
-  pop = "the stack (POP)",
-  pop_all = "the stack (POP_ALL)",
-  drop = "the stack (DROP)",
-}
-
 ---@param t peg.Translation
 ---@param feature string
-local function refuse(t, feature) error({ feature = feature, rule = t.rule }) end
+local function refuse(t, feature) expressions.refuse(feature, t.rule) end
 
 ---@param original table
 ---@return table
@@ -81,7 +69,8 @@ end
 ---@param set peg.Set
 ---@return peg.Expression
 local function one_of(t, set)
-  if t.target == "ford" then return { kind = "set", set = set } end
+  if t.target == "re" and not t.model.bytes then return bytewise.character(set) end
+  if HAS_CLASSES[t.target] then return { kind = "set", set = set } end
   if charset.is_negated(set) then
     local excluded = { kind = "unless", one_of(t, charset.complement(set)) }
     return { kind = "sequence", excluded, { kind = "any" } }
@@ -93,8 +82,9 @@ local function one_of(t, set)
   return join("choice", ranges)
 end
 
--- Folding ASCII and folding Unicode differ even on "k" and "s". Where the target's way would
--- give a character other cases, they are listed.
+-- Folding ASCII and folding Unicode differ even on "k" and "s", and JavaScript's way differs from
+-- both. Where the target's way would give a character other cases, they are listed. A literal of re
+-- can hold no line end that shows, and only one kind of quote.
 ---@param t peg.Translation
 ---@param e peg.Expression
 ---@return peg.Expression
@@ -109,7 +99,10 @@ local function spell(t, e)
   end
   for _, code in ipairs(charset.decode(e.text, bytes)) do
     local meant, said = charset.cases(code, e.fold, bytes), charset.cases(code, fold, bytes)
-    if t.target ~= "crlf" and charset.covers(meant, said) and charset.covers(said, meant) then
+    local is_unfit = t.target == "crlf"
+      or t.target == "re" and (code == 0x0A or code == 0x27 and e.text:find '"')
+      or t.target == "peggy" and fold and (code >= 0x80 or #charset.cases(code, "unicode") > 4)
+    if not is_unfit and charset.covers(meant, said) and charset.covers(said, meant) then
       run[#run + 1] = charset.encode(code, bytes)
     else
       end_run()
@@ -153,7 +146,10 @@ end
 local function translate(t, e)
   t.size = t.size + 1
   if not e.rule and is_verbatim(t, e) then return e end
-  if PEST_ONLY[e.kind] and t.target ~= "pest" then refuse(t, PEST_ONLY[e.kind]) end
+  if e.entry then refuse(t, "a back reference") end
+  if model.STACK[e.kind] and t.target ~= "pest" then
+    refuse(t, ("the stack (%s)"):format(model.STACK[e.kind]))
+  end
   local other = restate[e.kind] and restate[e.kind](t, e)
   if other then return other end
   local result = copy(e)
@@ -165,11 +161,51 @@ local function translate(t, e)
 end
 
 function restate.literal(t, e)
-  if t.target == "crlf" or e.fold and e.fold ~= FOLDS[t.target] then return spell(t, e) end
+  if e.whole and t.model.notation == "peglib" then refuse(t, "%word") end
+  if
+    t.target == "crlf"
+    or t.target == "re"
+    or e.fold and (e.fold ~= FOLDS[t.target] or t.target == "peggy")
+  then
+    return spell(t, e)
+  end
 end
 
+function restate.any(t)
+  if t.target == "re" or t.target == "peggy" and not t.model.bytes then
+    return one_of(t, charset.ALL)
+  end
+end
+
+function restate.unless(t, e)
+  if e[1].kind == "any" and not HAS_BUILTINS[t.target] then
+    return { kind = "unless", { kind = "any" } }
+  end
+end
+
+-- Readers take !"" for something that may match, which no loop may repeat.
+function restate.fail(t)
+  if t.model.notation == "plain" and t.target == "pest" then
+    return expressions.sequence(expressions.unless({ kind = "any" }), { kind = "any" })
+  end
+end
+
+function restate.start(t)
+  if t.target ~= "pest" and not (t.target == "ford" and t.model.notation == "plain") then
+    refuse(t, "SOI")
+  end
+end
+
+function restate.tag(t)
+  if t.target ~= "pest" then refuse(t, "a tag") end
+end
+
+function restate.external(t) refuse(t, "an external or a predicate") end
+
 function restate.set(t, e)
-  if t.target == "crlf" or t.target == "pest" and not e.builtin then return one_of(t, e.set) end
+  if t.target ~= "abnf" and not (e.builtin and HAS_BUILTINS[t.target]) then
+    return one_of(t, e.set)
+  end
 end
 
 function restate.value(t, e)
@@ -189,7 +225,7 @@ function restate.commit(t)
 end
 
 function restate.behind(t)
-  if t.target == "crlf" then refuse(t, "a lookbehind (BEHIND)") end
+  if not HAS_BUILTINS[t.target] then refuse(t, "a lookbehind (BEHIND)") end
 end
 
 function restate.guard(t, e) return translate(t, e[1]) end
@@ -201,11 +237,30 @@ function restate.longest(t) refuse(t, "a longest-match choice (|)") end
 -- The value of crlf's sequence of one member is an array, as that of a count is.
 function restate.sequence(t, e)
   if t.target == "crlf" or #e > 1 then return nil end
+  if e[1] and t.model.notation == "plain" then return translate(t, e[1]) end
   return e[1] and { kind = "loop", min = 1, max = 1, translate(t, e[1]) } or { kind = "empty" }
 end
 
+---A run of characters that are any beyond ASCII is a run of bytes. A count has just one bound.
+---@param t peg.Translation
+---@param e peg.Expression a loop
+---@return peg.Expression
+local function restate_for_lpeg(t, e)
+  local set = e[1].kind == "set" and e[1].set or e[1].kind == "any" and charset.ALL
+  local is_run = set and not t.model.bytes and e.min <= 1 and e.max == math.huge
+  local round = is_run and bytewise.lead(set) or translate(t, e[1])
+  if e.min == 0 or e.max == math.huge then return expressions.loop(round, e.min, e.max) end
+  return expressions.sequence(
+    expressions.loop(round, e.min, e.min),
+    expressions.loop(round, 0, e.max - e.min)
+  )
+end
+
 function restate.loop(t, e)
-  if t.target == "pest" and e.max == 0 then return { kind = "empty" } end
+  if (t.target == "pest" or t.target == "peggy" or t.target == "re") and e.max == 0 then
+    return { kind = "empty" }
+  end
+  if t.target == "re" then return restate_for_lpeg(t, e) end
   if t.target ~= "crlf" or e.max == math.huge and e.min <= 1 then return nil end
   local before = t.size
   local round, rounds = translate(t, e[1]), e.max == math.huge and e.min or e.max
@@ -242,7 +297,7 @@ end
 ---@return boolean
 local function is_quiet(t, e)
   if e.rule then return not e.rule.makes_node and t.quiet[e.rule] or false end
-  if e.kind == "ahead" or e.kind == "unless" or e.kind == "behind" then return true end
+  if model.LOOKS[e.kind] then return true end
   for _, part in ipairs(e) do
     if not is_quiet(t, part) then return false end
   end
@@ -286,6 +341,7 @@ end
 ---@param rule peg.Rule
 local function check_plain(t, rule)
   if not rule.makes_node then refuse(t, rule.silent and "a silent rule" or "the option keep") end
+  if rule.cycle and (t.target == "peggy" or t.target == "re") then refuse(t, "left recursion") end
   if rule.mode == "atomic" and has_plain_call(rule.pattern or rule.body) then
     refuse(t, "an atomic rule that hides the nodes of others")
   end
@@ -318,9 +374,7 @@ local function choose_name(t, rule, taken)
     refuse(t, "a parameterised rule with several uses")
   elseif t.target == "pest" and PEST_RESERVED[name] then
     refuse(t, "a reserved name")
-  elseif
-    (t.target == "pest" or t.target == "ford") and not name:find "^[A-Za-z_][A-Za-z0-9_]*$"
-  then
+  elseif t.target ~= "crlf" and t.target ~= "abnf" and not name:find "^[A-Za-z_][A-Za-z0-9_]*$" then
     refuse(t, "a name that is not an identifier")
   end
   taken[name] = true
@@ -341,7 +395,11 @@ local function rules_to_define(t)
     if start and not passed_over and not model.is_supplied(start) then
       rules[#rules + 1], start = start, nil
     end
+    local is_macro = t.model.notation == "peglib"
+      and rule.origin == "instance"
+      and rule.body.kind == "fail"
     local stands_aside = model.is_supplied(rule)
+      or is_macro
       or rule.origin == "instance" and t.patterns == not rule.pattern
     if rule ~= t.model.start and not stands_aside and (not supplied or t.target == "pest") then
       rules[#rules + 1] = rule
@@ -391,15 +449,14 @@ local function translate_rules(t)
   return rules
 end
 
+---Raises a peg.Obstacle for what cannot be said.
 ---@param grammar peg.Model
----@param target "pest"|"ford"|"crlf"|"abnf"
----@return peg.Rule[]? rules
----@return peg.Obstacle? obstacle
-return function(grammar, target)
+---@param target peg.Target
+---@return peg.Rule[]
+local function translate_grammar(grammar, target)
   local t = { model = grammar, target = target, copies = {}, quiet = {}, size = 0 }
-  t.patterns = target ~= "crlf" and grammar.notation ~= "pegged"
-  local ok, result = pcall(translate_rules, t)
-  if ok then return result end
-  if type(result) ~= "table" then error(result, 0) end
-  return nil, result
+  t.patterns = HAS_BUILTINS[target] and HAS_BUILTINS[grammar.notation] or false
+  return translate_rules(t)
 end
+
+return { rules = translate_grammar, PEST_RESERVED = PEST_RESERVED }

@@ -1,10 +1,11 @@
--- Writes a Pegged grammar from the passages of its sources, which keep its shapes and comments.
+-- Writes a grammar from the passages of its sources, which keep what its rules do not: Pegged's
+-- shapes, the code in a dialect, and comments.
 local core = require "peg.core"
 local display = require "peg.explore.display"
 
 local CONTINUATION = "      "
 
--- The pieces between which a line may break. It accepts any text.
+-- The pieces of Pegged's text between which a line may break. It accepts any text.
 local PIECES = core.compile(
   [=[
   piece      <- [ \t]* ('\r'? '\n' / comment / (![ \t\n#] !'\r\n' token)*)
@@ -42,21 +43,45 @@ local function wrap(text)
   return table.concat(pieces)
 end
 
+---The texts of the rules. A later one takes the place of its namesake, and the start rule is first.
 ---@param grammar peg.Model
----@return string
-return function(grammar)
-  local header = grammar.passages[1].text:gsub("^# Compile with [^\n]*\n", "")
-  if not header:gsub("#[^\r\n]*", ""):find ":" then header = header .. "Grammar:\n" end
+---@param arrow string
+---@return string[]
+local function definitions(grammar, arrow)
   local texts, indices, start = {}, {}, nil
-  for i = 2, #grammar.passages do
-    local passage = grammar.passages[i]
-    local key = passage.name .. "/" .. passage.arity
-    indices[key] = indices[key] or #texts + 1
-    texts[indices[key]] = (passage.bare and "start <- " or "") .. trim(passage.text)
-    if passage.name == grammar.start.name and (passage.arity == 0 or not start) then
-      start = indices[key]
+  for _, passage in ipairs(grammar.passages) do
+    if passage.name then
+      local key = passage.name .. "/" .. passage.arity
+      indices[key] = indices[key] or #texts + 1
+      texts[indices[key]] = (passage.bare and "start " .. arrow .. " " or "") .. trim(passage.text)
+      if passage.name == grammar.start.name and (passage.arity == 0 or not start) then
+        start = indices[key]
+      end
     end
   end
   if start then table.insert(texts, 1, table.remove(texts, start)) end
-  return wrap(trim(header) .. "\n  " .. table.concat(texts, "\n  "))
+  return texts
+end
+
+---@param grammar peg.Model
+---@return string
+local function write_pegged(grammar)
+  local header = grammar.passages[1].text:gsub("^# Compile with [^\n]*\n", "")
+  if not header:gsub("#[^\r\n]*", ""):find ":" then header = header .. "Grammar:\n" end
+  return wrap(trim(header) .. "\n  " .. table.concat(definitions(grammar, "<-"), "\n  "))
+end
+
+---@param grammar peg.Model
+---@return string
+return function(grammar)
+  if grammar.notation == "pegged" then return write_pegged(grammar) end
+  local before, after = {}, {}
+  for _, passage in ipairs(grammar.passages) do
+    if not passage.name then
+      table.insert(passage.text:find "^%%%%" and after or before, trim(passage.text))
+    end
+  end
+  local rules = definitions(grammar, grammar.notation == "peggy" and "=" or "<-")
+  table.move(rules, 1, #rules, #before + 1, before)
+  return table.concat(table.move(after, 1, #after, #before + 1, before), "\n")
 end
