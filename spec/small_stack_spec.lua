@@ -5,13 +5,19 @@ local support = require "spec.support"
 local PROGRAM = [==[
 local peg = require "peg"
 local notation, head, open, core, close, tail, least = table.unpack(arg)
-local options = { notation = notation }
+local options = { notation = notation, word = notation == "ford" and "[a-z]" or nil }
 local function compile(depth)
   return pcall(peg.compile, head .. open:rep(depth) .. core .. close:rep(depth) .. tail, options)
 end
 local ok, g = compile(tonumber(least))
 assert(ok, g)
-g:parse "x"
+for _, method in ipairs({ "parse", "recover" }) do
+  for _, subject in ipairs({ "x", "x?", { 120 } }) do
+    local _, outcome = g[method](g, subject)
+    tostring(outcome)
+  end
+end
+tostring(g)
 local too_deep, err = compile(5000)
 assert(not too_deep and err.kind == "grammar")
 io.write "done"
@@ -32,6 +38,7 @@ local CASES = {
   { "pegged", "G: A <- ", "('x' | ", "'x'", ")", "", 999 },
   { "pegged", "G: A < ", "(", "'x'", ")", "", 998 },
   { "pegged", "G: A <- ", ":", "A", "", "", 998 },
+  { "abnf", "a = ", '("(" ', '"x"', ' ")")', "", 1000 },
   { "abnf", "a = ", "[", '"x"', "]", "", 1000 },
   { "abnf", "a = ", '("x" / ', '"x"', ")", "", 1000 },
   { "crlf", "", '{"kind":"optional","expr":', '{"kind":"anything"}', "}", "", 999 },
@@ -43,7 +50,7 @@ local CASES = {
 }
 
 -- A sanitizer's frames are several times as large.
-local is_measurable = support.is_linux and not (os.getenv "LD_PRELOAD" or ""):find "asan"
+local is_measurable = support.is_linux and not support.is_sanitized
 
 describe("on a small stack", function()
   for _, case in ipairs(is_measurable and CASES or {}) do

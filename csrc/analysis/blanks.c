@@ -40,7 +40,7 @@ static bool has_set(const peg_expr *expr) {
   return expr->kind >= PEG_EXPR_SET && expr->kind <= PEG_EXPR_INTERVAL;
 }
 
-static void survey_terminal(const survey *s, const peg_expr *expr) {
+static PEG_NOINLINE void survey_terminal(const survey *s, const peg_expr *expr) {
   if (expr->kind == PEG_EXPR_LITERAL) {
     peg_string text = expr->literal.text;
     for (size_t at = 0; at < text.length;) {
@@ -104,7 +104,7 @@ static bool opens_comment(const survey *s, const peg_expr *expr) {
   return true;
 }
 
-static bool is_comment(const survey *s, const peg_expr *expr, bool beside_blank) {
+static PEG_NOINLINE bool is_comment(const survey *s, const peg_expr *expr, bool beside_blank) {
   if (expr->kind != PEG_EXPR_SEQUENCE || expr->count < 2 || !opens_comment(s, expr->parts[0]))
     return false;
   for (uint32_t i = 1; i < expr->count && i < MOST_STEPS; i++) {

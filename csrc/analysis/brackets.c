@@ -74,12 +74,16 @@ static peg_bracket bracket_at(const survey *s, const peg_expr *sequence, uint32_
 }
 
 // The brackets of one sequence do not overlap.
-static void survey_expression(const survey *s, const peg_expr *expr) {
-  for (uint32_t i = 0; i < expr->count; i++) survey_expression(s, expr->parts[i]);
-  for (uint32_t i = 0; expr->kind == PEG_EXPR_SEQUENCE && i < expr->count; i++) {
+static PEG_NOINLINE void survey_sequence(const survey *s, const peg_expr *expr) {
+  for (uint32_t i = 0; i < expr->count; i++) {
     peg_bracket bracket = s->brackets[expr->parts[i]->id] = bracket_at(s, expr, i);
     if (bracket.closer > 0) i = bracket.closer;
   }
+}
+
+static void survey_expression(const survey *s, const peg_expr *expr) {
+  for (uint32_t i = 0; i < expr->count; i++) survey_expression(s, expr->parts[i]);
+  if (expr->kind == PEG_EXPR_SEQUENCE) survey_sequence(s, expr);
 }
 
 peg_bracket *peg_find_brackets(peg_arena *arena, const peg_model *model) {

@@ -4,7 +4,7 @@
 #include "text/utf8.h"
 
 // Calls are followed afresh each time, which these keep short, and which ends at any recursion.
-enum { MAX_STEPS = 100000, MAX_DEPTH = 2 * PEG_MAX_NESTING, MAX_WIDTH = 1 << 16 };
+enum { MAX_STEPS = 100000, MAX_DEPTH = PEG_MAX_NESTING + 1, MAX_WIDTH = 1 << 16 };
 
 #define VARIABLE UINT32_MAX
 #define NO_MATCH (UINT32_MAX - 1) // which suits any width
@@ -107,14 +107,17 @@ peg_ways_back peg_find_ways_back(peg_arena *arena, const peg_model *model, const
 }
 
 // One lookbehind may hold another, so their widths add up.
-static void check_expression(peg_builder *b, const peg_expr *expr) {
-  for (uint32_t i = 0; i < expr->count; i++) check_expression(b, expr->parts[i]);
-  if (expr->kind != PEG_EXPR_BEHIND) return;
+static PEG_NOINLINE void check_lookbehind(peg_builder *b, const peg_expr *expr) {
   peg_ways_back ways = peg_find_ways_back(b->scratch, b->model, expr);
   uint32_t widest = 0;
   for (uint32_t i = 0; i < ways.count; i++)
     if (ways.items[i].width > widest) widest = ways.items[i].width;
   if (b->model->lookbehind < PEG_MAX_SUBJECT) b->model->lookbehind += widest;
+}
+
+static void check_expression(peg_builder *b, const peg_expr *expr) {
+  for (uint32_t i = 0; i < expr->count; i++) check_expression(b, expr->parts[i]);
+  if (expr->kind == PEG_EXPR_BEHIND) check_lookbehind(b, expr);
 }
 
 void peg_check_lookbehinds(peg_builder *b) {

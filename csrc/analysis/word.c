@@ -5,9 +5,8 @@
 #include "text/unicode.h"
 #include "text/utf8.h"
 
-enum {
-  MAX_STEPS = 2 * PEG_MAX_NESTING
-}; // through the option's expression and the rules that it calls
+// Through the option's expression and the rules that it calls.
+enum { MAX_STEPS = PEG_MAX_NESTING };
 
 typedef struct {
   peg_builder *b;

@@ -25,20 +25,33 @@ typedef struct {
 
 // ---- Copies of the arguments -------------------------------------------------------------------
 
-static const peg_value *copy_values(peg_arena *arena, const peg_value *values, size_t count,
-                                    peg_place place, uint32_t depth) {
-  if (depth > PEG_MAX_NESTING && count > 0)
-    peg_raise(arena->trap, PEG_BAD_GRAMMAR, place,
-              "the grammar is nested too deeply (the limit is %u levels)", PEG_MAX_NESTING);
-  peg_value *copies = peg_arena_copy(arena, values, count, sizeof *values);
-  for (peg_value *copy = copies; copy < copies + count; copy++) {
-    if (copy->kind == PEG_VALUE_STRING) copy->string = peg_arena_string(arena, copy->string);
-    if (copy->kind == PEG_VALUE_ARRAY || copy->kind == PEG_VALUE_OBJECT)
-      copy->items = copy_values(arena, copy->items, copy->count, place, depth + 1);
-    if (copy->kind == PEG_VALUE_OBJECT)
-      copy->keys = copy_values(arena, copy->keys, copy->count, place, depth + 1);
+// An array of values that are still the caller's.
+typedef struct {
+  const peg_value **values;
+  size_t count;
+  uint32_t depth;
+} loan;
+
+static const peg_value *copy_tree(reading *r, const peg_value *tree, peg_place place) {
+  peg_arena *arena = &r->grammar->arena;
+  PEG_LIST(loan) loans = {0};
+  PEG_PUSH(&r->scratch, loans, (loan){&tree, 1, 0});
+  while (loans.count > 0) {
+    loan next = loans.items[--loans.count];
+    if (next.depth > PEG_MAX_NESTING && next.count > 0)
+      peg_raise(arena->trap, PEG_BAD_GRAMMAR, place,
+                "the grammar is nested too deeply (the limit is %u levels)", PEG_MAX_NESTING);
+    peg_value *copies = peg_arena_copy(arena, *next.values, next.count, sizeof *copies);
+    *next.values = copies;
+    for (peg_value *copy = copies; copy < copies + next.count; copy++) {
+      if (copy->kind == PEG_VALUE_STRING) copy->string = peg_arena_string(arena, copy->string);
+      if (copy->kind == PEG_VALUE_ARRAY || copy->kind == PEG_VALUE_OBJECT)
+        PEG_PUSH(&r->scratch, loans, (loan){&copy->items, copy->count, next.depth + 1});
+      if (copy->kind == PEG_VALUE_OBJECT)
+        PEG_PUSH(&r->scratch, loans, (loan){&copy->keys, copy->count, next.depth + 1});
+    }
   }
-  return copies;
+  return tree;
 }
 
 static void check_text(const reading *r, peg_string text, uint32_t source) {
@@ -55,17 +68,17 @@ static void check_text(const reading *r, peg_string text, uint32_t source) {
               (unsigned char)text.bytes[offset]);
 }
 
-static peg_source copy_source(const reading *r, peg_source source, uint32_t index) {
+static peg_source copy_source(reading *r, peg_source source, uint32_t index) {
   peg_arena *arena = &r->grammar->arena;
   if (source.tree) {
-    const peg_value *tree = copy_values(arena, source.tree, 1, (peg_place){index, PEG_NONE}, 0);
+    const peg_value *tree = copy_tree(r, source.tree, (peg_place){index, PEG_NONE});
     return (peg_source){PEG_STRING(""), tree};
   }
   check_text(r, source.text, index);
   return (peg_source){peg_arena_string(arena, source.text), NULL};
 }
 
-static void copy_sources(const reading *r) {
+static void copy_sources(reading *r) {
   peg_arena *arena = &r->grammar->arena;
   uint32_t last = r->inherited;
   peg_source *sources = PEG_NEW(arena, peg_source, last + 1);

@@ -149,7 +149,7 @@ static void note_literal(census *c, peg_string text, peg_fold fold) {
   if (length > c->arrays->longest_literal) c->arrays->longest_literal = length;
 }
 
-static size_t count_values(const peg_value *value) {
+static PEG_NOINLINE size_t count_values(const peg_value *value) {
   size_t count = 1;
   if (value->kind != PEG_VALUE_ARRAY && value->kind != PEG_VALUE_OBJECT) return count;
   for (size_t i = 0; i < value->count; i++) count += count_values(&value->items[i]);
@@ -162,7 +162,7 @@ static void note_landmark(peg_arrays *arrays, const peg_value *value) {
   if (count > arrays->alphabet.largest) arrays->alphabet.largest = count;
 }
 
-static void note_expr(census *c, const peg_expr *expr) {
+static PEG_NOINLINE void note_one(census *c, const peg_expr *expr) {
   peg_arrays *arrays = c->arrays;
   switch (expr->kind) {
   case PEG_EXPR_LITERAL:
@@ -190,6 +190,10 @@ static void note_expr(census *c, const peg_expr *expr) {
               "a grammar that looks for word boundaries needs a string, not an array");
   default: break;
   }
+}
+
+static void note_expr(census *c, const peg_expr *expr) {
+  note_one(c, expr);
   for (uint32_t i = 0; i < expr->count; i++) note_expr(c, expr->parts[i]);
 }
 

@@ -113,7 +113,8 @@ static peg_expr *announce(copier *c, peg_expr *terminal) {
   return choice;
 }
 
-static peg_expr *copy_expr(copier *c, const peg_expr *expr) {
+// Its parts are still to be filled in.
+static PEG_NOINLINE peg_expr *copy_one(copier *c, const peg_expr *expr) {
   switch (expr->kind) {
   case PEG_EXPR_ANY:
   case PEG_EXPR_END: return announce(c, make(c, *expr));
@@ -122,9 +123,12 @@ static peg_expr *copy_expr(copier *c, const peg_expr *expr) {
   case PEG_EXPR_SET:
   case PEG_EXPR_VALUE:
   case PEG_EXPR_INTERVAL: return announce(c, copy_set(c, expr));
-  default: break;
+  default: return make(c, *expr);
   }
-  peg_expr *copy = make(c, *expr);
+}
+
+static peg_expr *copy_expr(copier *c, const peg_expr *expr) {
+  peg_expr *copy = copy_one(c, expr);
   for (uint32_t i = 0; i < expr->count; i++) copy->parts[i] = copy_expr(c, expr->parts[i]);
   return copy;
 }

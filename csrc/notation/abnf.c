@@ -334,15 +334,18 @@ static uint32_t find_imported(peg_builder *b, peg_string name) {
 }
 
 // RFC 5234 allows angle brackets around a name. `own` is the rule that `expr` is part of.
-static peg_expr *unbracket(peg_builder *b, uint32_t own, peg_expr *expr) {
-  for (uint32_t i = 0; i < expr->count; i++) expr->parts[i] = unbracket(b, own, expr->parts[i]);
-  if (expr->kind != PEG_EXPR_PROSE) return expr;
+static PEG_NOINLINE peg_expr *unbracket_prose(peg_builder *b, uint32_t own, peg_expr *expr) {
   peg_string name = name_in(expr);
   uint32_t rule = peg_builder_find(b, name);
   bool known =
       rule != PEG_NONE ? rule != own : peg_is_supplied(b, name) || find_core_rule(name) != PEG_NONE;
   return known && name.length + 2 == expr->written.length ? peg_build_call(b, expr->place, name)
                                                           : expr;
+}
+
+static peg_expr *unbracket(peg_builder *b, uint32_t own, peg_expr *expr) {
+  for (uint32_t i = 0; i < expr->count; i++) expr->parts[i] = unbracket(b, own, expr->parts[i]);
+  return expr->kind == PEG_EXPR_PROSE ? unbracket_prose(b, own, expr) : expr;
 }
 
 // `host = <host, see [URI]>` is the imported rule, and so makes one node and not two.

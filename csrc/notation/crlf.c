@@ -136,35 +136,41 @@ static int compare_members(const void *a, const void *b) {
   return order != 0 ? order : (x->key.offset > y->key.offset) - (x->key.offset < y->key.offset);
 }
 
-static peg_value copy_value(const reader *r, const peg_value *value);
-
-static void copy_object(const reader *r, const peg_value *object, peg_value *keys,
-                        peg_value *items) {
-  member *members = PEG_NEW(r->b->scratch, member, object->count);
-  for (size_t i = 0; i < object->count; i++)
-    members[i] = (member){object->keys[i], object->items[i]};
-  qsort(members, object->count, sizeof *members, compare_members);
-  for (size_t i = 0; i < object->count; i++) {
-    keys[i] = copy_value(r, &members[i].key);
-    items[i] = copy_value(r, &members[i].item);
+// Gives a value a string or members of its own, and puts an object's keys in order.
+static void copy_shallow(const reader *r, peg_value *value) {
+  peg_arena *arena = r->b->arena;
+  if (value->kind == PEG_VALUE_STRING) value->string = peg_arena_string(arena, value->string);
+  if (value->kind == PEG_VALUE_ARRAY) {
+    value->items = peg_arena_copy(arena, value->items, value->count, sizeof *value);
+    value->keys = NULL;
+  }
+  if (value->kind != PEG_VALUE_OBJECT) return;
+  member *members = PEG_NEW(r->b->scratch, member, value->count);
+  for (size_t i = 0; i < value->count; i++) members[i] = (member){value->keys[i], value->items[i]};
+  qsort(members, value->count, sizeof *members, compare_members);
+  peg_value *keys = PEG_NEW(arena, peg_value, value->count);
+  peg_value *items = PEG_NEW(arena, peg_value, value->count);
+  for (size_t i = 0; i < value->count; i++) {
+    keys[i] = members[i].key;
+    items[i] = members[i].item;
     if (i > 0 && peg_value_compare(&keys[i - 1], &keys[i]) == 0) reject_repeated_key(r, &keys[i]);
   }
+  value->keys = keys;
+  value->items = items;
 }
 
-// A copy in the grammar's arena, with its keys in the order that comparing needs.
 static peg_value copy_value(const reader *r, const peg_value *value) {
   peg_value copy = *value;
-  if (value->kind == PEG_VALUE_STRING) copy.string = peg_arena_string(r->b->arena, value->string);
-  if (value->kind != PEG_VALUE_ARRAY && value->kind != PEG_VALUE_OBJECT) return copy;
-  peg_value *items = PEG_NEW(r->b->arena, peg_value, value->count), *keys = NULL;
-  if (value->kind == PEG_VALUE_OBJECT) {
-    keys = PEG_NEW(r->b->arena, peg_value, value->count);
-    copy_object(r, value, keys, items);
-  } else {
-    for (size_t i = 0; i < value->count; i++) items[i] = copy_value(r, &value->items[i]);
+  PEG_LIST(peg_value *) shared = {0};
+  PEG_PUSH(r->b->scratch, shared, &copy);
+  while (shared.count > 0) {
+    peg_value *next = shared.items[--shared.count];
+    copy_shallow(r, next);
+    for (size_t i = 0; next->kind >= PEG_VALUE_ARRAY && i < next->count; i++) {
+      PEG_PUSH(r->b->scratch, shared, (peg_value *)&next->items[i]);
+      if (next->keys) PEG_PUSH(r->b->scratch, shared, (peg_value *)&next->keys[i]);
+    }
   }
-  copy.items = items;
-  copy.keys = keys;
   return copy;
 }
 

@@ -58,7 +58,8 @@ local DIALECTS = {
       ([\uD800-\uDBFF] [\uDC00-\uDFFF])
       [\n\]]
     ]==],
-    solid = "N:X Y { return { a: 1 }; }\n@X Y\n@N:X\n$X\nX|1..2|\nX|2|\nX|2..|\nX|1..3, Y|\nX|2, X|",
+    solid = "N:X Y\nN:'a' { return { a: 1 }; }\n@X Y\n@N:X\n$X\n"
+      .. "X|1..2|\nX|2|\nX|2..|\nX|1..3, Y|\nX|2, X|",
     loose = "X|..|\nY|..2|\nX|.., X|\nY|..2, Y|\nX|3..2|",
     wide_negation = "u",
   },
@@ -86,13 +87,14 @@ local DIALECTS = {
       %L
       %nl
       %punct
-      [%sb]
+      [b%s]
       [^%l]
       []a]
       [é]
       '\'
     ]==],
-    solid = "{ X }\n{~ X ~}\n{| X |}\n{: X :}\n{:N: X :}\nX -> 'x'\nX -> {}\nX^2\nX^+1\n{:x: [ab]+ :} Y =x\n"
+    solid = "{ X }\n{~ X ~}\n{| X |}\n{: X :}\n{:N: X :}\nX -> 'x'\nX -> {}\nX^2\nX^+1\n"
+      .. "{:x: [ab]+ :} Y =x\n"
       .. "{:x: . :} {| {:x: . :} =x |} =x",
     loose = "{}\nY^-2\nX^+0\nY^0\nY /",
   },

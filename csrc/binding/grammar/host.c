@@ -30,15 +30,14 @@ static void push_functions(lua_State *L, const peg_lua_grammar *grammar) {
 }
 
 // ---- Questions ---------------------------------------------------------------------------------
-// Each of these two gets the host, another value and the function, and runs in protected mode.
 
-enum { HOST = 1, EXTRA, FUNCTION };
+enum { HOST = 1, EXTRA, FUNCTION }; // the arguments of the next two, which run in protected mode
 
-// The other value is the table of messages, if there is one.
-static int ask_guard(lua_State *L) {
+// The extra value is the table of messages, if there is one.
+static int call_guard(lua_State *L) {
   peg_lua_host *host = lua_touserdata(L, HOST);
   lua_pushlstring(L, host->text.bytes + host->start, host->end - host->start);
-  lua_pushinteger(L, (lua_Integer)peg_offset_after(host->origin, host->start) + 1);
+  lua_pushinteger(L, (lua_Integer)host->start + 1);
   lua_call(L, 2, host->messages ? 2 : 1);
   host->answer = lua_toboolean(L, FUNCTION) ? host->end : PEG_NONE;
   if (host->messages && host->answer == PEG_NONE && lua_type(L, -1) == LUA_TSTRING)
@@ -46,28 +45,47 @@ static int ask_guard(lua_State *L) {
   return 0;
 }
 
-static uint32_t check_position(lua_State *L, const peg_lua_host *host) {
-  lua_Integer first = (lua_Integer)host->start + 1, last = (lua_Integer)host->text.length + 1;
-  int is_integer = false;
-  lua_Integer position = lua_type(L, -1) == LUA_TNUMBER ? lua_tointegerx(L, -1, &is_integer) : 0;
-  if (!is_integer || position < first || position > last)
-    luaL_error(L, "an external must return a position from %I to %I, a boolean or nil; got %s",
-               first, last,
-               lua_type(L, -1) == LUA_TNUMBER ? peg_lua_push_shown(L, -1) : luaL_typename(L, -1));
-  return (uint32_t)(position - 1);
+// The extra value is the answer.
+static int refuse_answer(lua_State *L) {
+  const peg_lua_host *host = lua_touserdata(L, HOST);
+  bool is_number = lua_type(L, EXTRA) == LUA_TNUMBER;
+  return luaL_error(L, "an external must return a position from %I to %I, a boolean or nil; got %s",
+                    (lua_Integer)host->start + 1, (lua_Integer)host->text.length + 1,
+                    is_number ? peg_lua_push_shown(L, EXTRA) : luaL_typename(L, EXTRA));
 }
 
-// The other value is the subject.
-static int ask_external(lua_State *L) {
-  peg_lua_host *host = lua_touserdata(L, HOST);
-  lua_pushvalue(L, EXTRA);
+// These two return false if they leave an error on the stack.
+
+static bool ask_guard(peg_lua_host *host, const void *key) {
+  lua_State *L = host->L;
+  lua_pushcfunction(L, call_guard);
+  lua_pushlightuserdata(L, host);
+  lua_pushvalue(L, host->messages ? host->messages : host->subject);
+  lua_rawgetp(L, host->functions, key);
+  return lua_pcall(L, FUNCTION, 0, 0) == LUA_OK;
+}
+
+// Its arguments take no memory, so it needs no function around it.
+static bool ask_external(peg_lua_host *host, const void *key) {
+  lua_State *L = host->L;
+  lua_rawgetp(L, host->functions, key);
+  lua_pushvalue(L, host->subject);
   lua_pushinteger(L, (lua_Integer)host->start + 1);
-  lua_call(L, 2, 1);
-  if (!lua_toboolean(L, -1))
-    host->answer = PEG_NONE;
-  else
-    host->answer = lua_isboolean(L, -1) ? host->start : check_position(L, host);
-  return 0;
+  if (lua_pcall(L, 2, 1, 0) != LUA_OK) return false;
+  int type = lua_type(L, -1);
+  lua_Integer position = type == LUA_TNUMBER ? lua_tointeger(L, -1) : 0;
+  if (position > host->start && position <= (lua_Integer)host->text.length + 1) {
+    host->answer = (uint32_t)(position - 1);
+  } else if (type == LUA_TNIL || type == LUA_TBOOLEAN) {
+    host->answer = lua_toboolean(L, -1) ? host->start : PEG_NONE;
+  } else {
+    lua_pushcfunction(L, refuse_answer);
+    lua_pushlightuserdata(L, host);
+    lua_rotate(L, -3, 2);
+    return lua_pcall(L, EXTRA, 0, 0) == LUA_OK;
+  }
+  lua_pop(L, 1);
+  return true;
 }
 
 // The host is put aside while a function runs, since that may match too.
@@ -75,18 +93,13 @@ uint32_t peg_lua_ask(void *context, const void *key, uint32_t start, uint32_t en
   peg_lua_state *state = context;
   peg_lua_host *host = state->host;
   if (!host) return PEG_NONE;
-  lua_State *L = host->L;
   host->start = start;
   host->end = end;
-  lua_pushcfunction(L, end == PEG_NONE ? ask_external : ask_guard);
-  lua_pushlightuserdata(L, host);
-  lua_pushvalue(L, end != PEG_NONE && host->messages ? host->messages : host->subject);
-  lua_rawgetp(L, host->functions, key);
   state->host = NULL;
-  bool returned = lua_pcall(L, FUNCTION, 0, 0) == LUA_OK;
+  bool returned = end == PEG_NONE ? ask_external(host, key) : ask_guard(host, key);
   state->host = host;
   if (returned) return host->answer;
-  peg_lua_keep_interrupt(L);
+  peg_lua_keep_interrupt(host->L);
   return PEG_STOP;
 }
 
