@@ -8,7 +8,7 @@ PREFIX ?= /usr/local
 LUADIR ?= $(PREFIX)/share/lua/5.4
 LIBDIR ?= $(PREFIX)/lib/lua/5.4
 FUZZ_SECONDS ?= 30
-FUZZERS ?= match pest ford pegged crlf abnf detect
+FUZZERS ?= match pest ford pegged crlf abnf peggy peglib leg re detect
 
 # `make setup test` installs these tools first, so they are looked up only as a recipe runs.
 LUA_CFLAGS ?= $(shell $(PKG_CONFIG) --cflags lua5.4 2>/dev/null || $(PKG_CONFIG) --cflags lua)
@@ -56,7 +56,7 @@ export LUA_CPATH := $(BUILD)/?.$(SUFFIX);;
 # Lua would take these in preference to the two above.
 unexport LUA_PATH_5_4 LUA_CPATH_5_4
 
-.PHONY: all help setup demo repl test sanitize fuzz run-fuzzers bench lint floors format \
+.PHONY: all help setup demo repl test sanitize fuzz run-fuzzers peers bench lint floors format \
   install rock clean
 .DELETE_ON_ERROR:
 
@@ -66,7 +66,7 @@ help: ## list these targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-9s %s\n", $$1, $$2 }' Makefile
 
 setup: ## install the missing system packages, with those for the targets named beside it
-	@sh scripts/setup.sh $(filter bench fuzz lint format rock,$(MAKECMDGOALS))
+	@sh scripts/setup.sh $(filter bench fuzz lint format peers rock,$(MAKECMDGOALS))
 
 demo: $(MODULE) ## parse a file and print its tree (GRAMMAR= and INPUT= choose others)
 	@$(LUA) examples/demo.lua "$(GRAMMAR)" "$(INPUT)"
@@ -85,6 +85,9 @@ sanitize: | $(AFTER_SETUP) ## run the specs under ASan and UBSan
 fuzz: | $(AFTER_SETUP) ## run each libFuzzer target for FUZZ_SECONDS (FUZZERS= chooses some)
 	$(MAKE) run-fuzzers BUILD=$(BUILD)/fuzz CC=clang \
 	  CFLAGS='-O1 -g $(SANITIZERS) -fsanitize=fuzzer-no-link -fno-sanitize-coverage=trace-cmp'
+
+peers: $(MODULE) ## compare the dialects with peggy, peg, leg and re, on GRAMMARS random grammars
+	NODE_PATH="$$(npm root --global):$$NODE_PATH" $(LUA) spec/peers/run.lua $(GRAMMARS)
 
 bench: $(MODULE) ## measure speed and memory (SECTIONS= chooses some)
 	@$(LUA) spec/bench/run.lua $(SECTIONS)

@@ -9,6 +9,7 @@ packages() {
       librust-pest-derive-dev ;;
     fuzz) echo clang libclang-rt-dev ;;
     lint | format) echo clang clang-format clang-tidy lua-check ;;
+    peers) echo lua-lpeg peg ;;
     locales) echo locales ;;
     arm64) echo gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user ;;
     windows) echo gcc-mingw-w64-x86-64-win32 wine wine64 ;;
@@ -45,6 +46,12 @@ install_stylua() {
   as_root npm install --global @johnnymorganz/stylua-bin@2.5.2
 }
 
+install_peggy() {
+  command -v peggy >/dev/null && return 0
+  command -v npm >/dev/null || install_missing npm
+  as_root npm install --global peggy@5.1.0
+}
+
 wanted=
 for group in base "$@"; do wanted="$wanted $(packages "$group")"; done
 
@@ -57,3 +64,4 @@ fi
 # shellcheck disable=SC2086 # one word for each package
 install_missing $wanted
 case " $* " in *" lint "* | *" format "*) install_stylua ;; esac
+case " $* " in *" peers "*) install_peggy ;; esac

@@ -7,7 +7,8 @@ local support = require "spec.support"
 
 local function outcome(g, subject, rule)
   local m, err = g:match(subject, rule)
-  return m and support.tree(m) or err.kind == "limit" and "limit"
+  assert(m or err.kind ~= "limit", err)
+  return m and support.tree(m) or false
 end
 
 local function assert_alike(g, other, subjects)
@@ -247,17 +248,16 @@ describe("g:format", function()
         math.randomseed(seed)
         local grammar = random_grammar(notation)
         local source, options = render(grammar)
-        options.timeout = 0.02 -- the stack or left recursion can take for ever
         local g = peg.compile(source, options)
         for _, target in ipairs({ false, "pest", "ford", "crlf" }) do
           local ok, text = pcall(g.format, g, target or nil)
           assert(ok or text:find "cannot say", text)
-          local other = ok and peg.compile(text, { encoding = options.encoding, timeout = 0.02 })
+          local other = ok and peg.compile(text, { encoding = options.encoding })
           for _, rule in ipairs(ok and grammar.rules or {}) do
             local subject = random_subject(grammar, rule):sub(1, 16)
             local expected = outcome(g, subject, rule.name)
             local actual = outcome(other, subject, rule.name)
-            assert(actual == expected or actual == "limit" or expected == "limit", source .. text)
+            assert.equal(expected, actual, source .. text)
           end
           converted = converted + (ok and 1 or 0)
         end

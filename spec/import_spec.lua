@@ -70,7 +70,8 @@ describe("an import", function()
 
   it("is named, with the importer, in what goes wrong", function()
     assert.equal(
-      'undefined rule "Numbr": it is not in "main", nor in its import "numbers"; did you mean "Number"?',
+      'undefined rule "Numbr": it is not in "main", nor in its import "numbers"; '
+        .. 'did you mean "Number"?',
       refusal("S <- Numbr", { import = { numbers } })
     )
     for why, options in pairs({
@@ -151,6 +152,13 @@ describe("ABNF", function()
       end
     end
   end)
+
+  it(
+    "clips a range that runs beyond Unicode",
+    function()
+      assert.is_true(peg.compile("a = %x80-7FFFFFFF", { notation = "abnf" }):accepts "\u{10FFFF}")
+    end
+  )
 
   it("says why a name is taken, or cannot be added to", function()
     assert.matches("names ignore case", raised(abnf, 'Nat = "N"\nnat = DIGIT').message)

@@ -196,7 +196,7 @@ describe("g.warnings", function()
         math.randomseed(seed)
         local grammar = random_grammar(notation)
         local source, options = render(grammar)
-        options.keep, options.timeout = nil, 0.02 -- the stack in a recursion can take for ever
+        options.keep = nil
         local g = peg.compile(source, options)
         for _, warning in ipairs(g.warnings) do
           -- Pegged's spacing lies inside a terminal's operators, so no failure can go before it.
@@ -211,7 +211,7 @@ describe("g.warnings", function()
               local why = ("%s\n%s\n%q"):format(source, warning, subject)
               local expected, limit = g:scan(subject, warning.rule)
               local actual, other_limit = failing:scan(subject, warning.rule)
-              assert(limit or other_limit or actual == expected, why)
+              assert(not limit and not other_limit and actual == expected, why)
             end
             checked = checked + 1
           end
@@ -220,4 +220,56 @@ describe("g.warnings", function()
       assert.is_true(checked >= 10)
     end)
   end
+end)
+
+describe("a keyword that can run into a name", function()
+  local PEST = ' name = @{ ASCII_ALPHA+ }  WHITESPACE = _{ " " }'
+
+  local function count(source, options)
+    local found = 0
+    for _, warning in ipairs(peg.compile(source, options).warnings) do
+      found = found + (warning.message:find "can run into" and 1 or 0)
+    end
+    return found
+  end
+
+  it("gets a warning wherever the blanks between them may be absent", function()
+    local warning = peg.compile('s = { "let" ~ name }' .. PEST).warnings[1]
+    assert.matches('the keyword "let" can run into name.*compile with word', warning.message)
+    assert.same({ "s", 1, 7 }, { warning.rule, warning.line, warning.column })
+    assert.equal(1, count "S <- 'let' _ [a-z]+  _ <- ' '*")
+    assert.equal(1, count "S <- LET [a-z]+  LET <- 'let' ' '*")
+    assert.equal(1, count "G: S < 'let' identifier")
+  end)
+
+  it("gets none where something keeps them apart, or no blank was meant", function()
+    assert.equal(0, count('s = { "let" ~ name }' .. PEST, { word = "[a-z]" }))
+    assert.equal(0, count('s = { k ~ name }  k = @{ "let" ~ !ASCII_ALPHA }' .. PEST))
+    assert.equal(0, count('s = @{ "let" ~ name }' .. PEST))
+    assert.equal(0, count('s = { "if" ~ "(" ~ name }' .. PEST))
+    assert.equal(0, count "S <- 'let' ' '+ [a-z]+ / 'data' [a-z]+")
+  end)
+
+  it("gets three warnings at most", function()
+    local warnings = peg.compile("s = { " .. ('"let" ~ name ~ '):rep(5) .. "EOI }" .. PEST).warnings
+    assert.equal(3, #warnings)
+    assert.matches("likewise in 2 more", warnings[3].message)
+  end)
+end)
+
+describe("an escape \\u with too many digits", function()
+  it("gets a warning in Ford's notation", function()
+    local warnings = peg.compile([=[S <- [\u0080-\u10FFFF]]=]).warnings
+    assert.same({ 1, 14 }, { #warnings, warnings[1].column })
+    assert.matches("write \\u{10FFFF}", warnings[1].message, 1, true)
+    assert.equal(1, #peg.compile([[S <- '\u1F600']]).warnings)
+    assert.equal(1, #peg.compile([=[S <- [ -\u1FFFF]]=]).warnings)
+  end)
+
+  it(
+    "gets none where a letter or a digit just follows",
+    function()
+      assert.equal(0, #peg.compile([=[S <- 'caf\u00e9d' [\u00C0-\u00FFa-f] [\u20280-9]]=]).warnings)
+    end
+  )
 end)

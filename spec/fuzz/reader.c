@@ -10,7 +10,7 @@
 #define FUZZ_NOTATION PEG_NOTATION_DETECT
 #endif
 
-enum { OPTION_BYTES = 1, OPTION_SPACING = 2 };
+enum { OPTION_BYTES = 1, OPTION_SPACING = 2, OPTION_ENCODING = 4 };
 
 static void check_offspring(peg_grammar *grammar, const peg_error *error, const peg_string *texts) {
   if (grammar)
@@ -39,6 +39,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     source.length = (size_t)(mark - data);
     subject = (peg_string){(const char *)mark + 2, size - source.length - 2};
     options.encoding = mark[1] & OPTION_BYTES ? PEG_BYTES : PEG_UTF8;
+    options.has_encoding = mark[1] & OPTION_ENCODING;
     options.spacing = mark[1] & OPTION_SPACING;
   }
   if (fuzz_compare(source, options, subject)) read_more(source, &options, subject);

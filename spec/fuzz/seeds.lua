@@ -42,6 +42,33 @@ G:
     {"kind": "optional", "expr": {"kind": "plus", "expr": {"kind": "terminal", "value": 97}}}
 ]}}}}]],
   },
+  peggy = {
+    [=[
+import n, { a as b } from "m"; import * as l from "m"
+{{ x }} { y };
+s "title" = h:$t|1..3, ","| @"\uD83D\uDE00\q"i { return {}; } / [^\p{L}a-z]iu /* c */
+t = [\uD800-\uDBFF] [\uDC00-\uDFFF] / .|2|]=],
+    "s = &{ p } 'a'",
+  },
+  peglib = {
+    [=[
+S <- $( $x< N > ↑ L(N, ',')^e $x ) / 'a' | 'ab' / %recover(e) / ~E
+E <- N (O N)* { precedence L + '-' R ^ }
+~O <- < [-+^] > { no_ast_opt; error_message "m" }
+L(i, d) <- i (d ↑ i){0,2}
+N <- [\d[:alpha:]\u10FFFF]i+ { no_whitespace }
+e <- '\xC3\xA9'?
+%whitespace <- ' '*
+%word <- !'_' N]=],
+  },
+  leg = {
+    "%{ int n; %}\ns = - x:n-1 < 'a' ~{ e } > { {} } | [z-a\\e] ;\nn-1 = @{ f } .\n- = ' '*\n%%\n}",
+    "%prefix \"p\"\n%header { '}' /* } */\n#if }\n}\ns <- ^ < [a-c] > v:s? $1 { $$ = 1; }",
+  },
+  re = {
+    "s <- {| {:n: %a+ :} {~ <t> -> 'x' ~} =n |} ~> f -- c\nt <- {} {[]%d-]^-2} -> {} / .^+1",
+    "%d+ '\xFF'",
+  },
   abnf = {
     [[
    list = item *( "," *WSP item ) [ %s"End" ] ; a comment
@@ -63,7 +90,7 @@ local function save_grammars(notation)
   for _, sample in ipairs(SAMPLES[notation]) do
     save(sample .. "\1\0abc, 12")
   end
-  if notation == "crlf" or notation == "abnf" then return end
+  if notation ~= "pest" and notation ~= "ford" and notation ~= "pegged" then return end
   for _ = 1, 30 do
     local grammar = random_grammar(notation)
     local flags = grammar.encoding == "bytes" and "\1" or "\0"
@@ -83,6 +110,16 @@ end
 
 math.randomseed(1)
 if target == "match" then save_noise() end
-for _, notation in ipairs({ "pest", "ford", "pegged", "crlf", "abnf" }) do
+for _, notation in ipairs({
+  "pest",
+  "ford",
+  "pegged",
+  "crlf",
+  "abnf",
+  "peggy",
+  "peglib",
+  "leg",
+  "re",
+}) do
   if target == notation or target == "detect" then save_grammars(notation) end
 end

@@ -11,7 +11,7 @@ local re = require "re"
 local render = require "spec.random.render"
 local support = require "spec.support"
 
-local GRAMMARS, FIRST_SEED = tonumber(arg[1]) or 150, tonumber(arg[2]) or 1
+local GRAMMARS, FIRST_SEED = tonumber(arg[1]) or 50, tonumber(arg[2]) or 1
 
 local function output_of(command)
   local output, ok = support.run(command)

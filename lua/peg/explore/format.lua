@@ -251,7 +251,7 @@ function format.format(g, notation, options)
   )
   if text then return text end
   if not is_plain and TARGETS[target] and plain_text_in(grammar, target) then
-    feature = feature .. "; with { trees = false } it can accept the same texts"
+    feature = feature .. "; try { trees = false }"
   end
   error(("%s notation cannot say %s"):format(target, feature), 2)
 end

@@ -4,7 +4,7 @@ local core = require "peg.core"
 local display = require "peg.explore.display"
 
 local OVERVIEW = [[
-peg: parsing expression grammars, in pest, Ford, Pegged, crlf or ABNF notation
+peg: parsing expression grammars, in pest, Ford, Pegged, crlf or ABNF notation, or a dialect
 
   g = peg.compile "sum <- number ('+' number)*  number <- [0-9]+"
   m = g:parse "1+22"             a match, or nil and an error
@@ -19,7 +19,7 @@ Values    g:decoder  d:parse  d:match  d:find  d:gmatch  d:gsub  m:eval  peg.as
 Errors    g:recover  g:recover_file
 Exploring g.warnings  g:trace  g:profile  g:examples  g:diagram  g:format  g:totable
 Others    peg.type  peg.null  peg.version  peg.unicode_version
-Topics    options  errors  pest  ford  pegged  crlf  abnf
+Topics    options  composing  errors  pest  ford  pegged  crlf  abnf  dialects
 
 When a grammar misbehaves, print g.warnings, then g:parse(subject), then g:trace(subject).
 For more on any of these names: peg.help "trace"]]
@@ -35,14 +35,14 @@ such as "[0-9]+" is a grammar of one rule, named start. A bad grammar raises an 
 
 g.rules      the names of the rules, in order of definition
 g.start      the rule that is used when a call names none
-g.notation   "pest", "ford", "pegged", "crlf" or "abnf"
+g.notation   "pest", "ford", "pegged", "crlf", "abnf" or a dialect
 g.engine     the option of that name
 
 See also peg.help "options".
-# options keep encoding spacing max_memory timeout max_errors
+# options keep encoding spacing max_memory timeout max_errors labels
 The options of peg.compile and peg.load:
 
-notation     "pest", "ford", "pegged", "crlf" or "abnf"; by default it is told from the text
+notation     "pest", "ford", "pegged", "crlf", "abnf" or a dialect; by default told from the text
 start        the default rule; otherwise the first one other than WHITESPACE and COMMENT
 name         what messages call the source
 keep         an array of rule names: only these make nodes
@@ -52,10 +52,39 @@ spacing      true skips blanks between the members of every sequence
 max_memory   the bytes that one attempt may allocate; 1 GiB by default
 timeout      the CPU seconds that one attempt may take; no limit by default
 max_errors   the errors that g:recover goes on after; 100 by default
-# g:extend
-g:extend(text)   a new grammar with the rules of `text` added, or put in place of their namesakes
+labels       { rule = "words" }: what errors call a rule, or the message of a commit, e^name
 
-The text is in the notation of g, which stays as it was. The new grammar has the same options.
+See also peg.help "composing" for guards, externals, import and word, and peg.help "dialects".
+# composing guards externals import word BEHIND parameters
+Options:
+
+guards = { rule = f }       f(text, start) decides whether the rule has matched; after nil or
+                            false, a string is the error's message
+externals = { name = f }    f(subject, position) is a rule: it gives the position after its match,
+                            true for an empty one, or nil
+import = { g1, p = g2 }     names that the text lacks are rules of g1; p::name is one of g2
+word = "[a-z0-9_]"          a literal made of such characters does not match before another
+
+In pest's notation and Ford's:
+
+List(x, sep) <- x (sep x)*  a rule with parameters, used as List(Name, ',')
+BEHIND(e)                   e, of a fixed length, matches the text that ends here
+# dialects peggy peglib leg re predicates
+A grammar that was written for one of these tools loads as it is:
+
+"peggy"    peggy and PEG.js; files that end in .peggy or .pegjs
+"peglib"   cpp-peglib
+"leg"      peg, leg and PackCC; files that end in .leg
+"re"       LPeg's re, as in peg.compile "%d+"; files that end in .re
+
+Actions are passed over, and labels become tags. A predicate such as &{ code } needs the option
+predicates = { ["code"] = f }, where f(subject, position) returns true or nil.
+# g:extend
+g:extend(text [, options])   a new grammar with the rules of `text` added, or put in place of their
+                             namesakes
+
+The text is in the notation of g, which stays as it was. The new grammar has the same options, and
+`options` adds to its guards, externals, predicates, import and labels.
 
   g = g:extend "number <- '-'? [0-9]+"
 # g:parse g:parse_file g:match g:scan g:accepts
@@ -178,12 +207,13 @@ A bad grammar raises one. A subject that does not match returns nil and one.
 # g.warnings
 g.warnings   an array of { message, rule, line, column }; it and each item print well
 
-Each is a slip that is proved to be one, with what to write instead:
+Each is a slip, with what to write instead:
 - an alternative that an earlier one hides, as in 'in' / 'int'
 - a loop that takes what must follow it, as in [0-9]+ '0'
 - whitespace that is asked for where it has already been skipped
 - a rule that is both left- and right-recursive
-- a reversed range or count, or a Pegged action, which is ignored
+- a keyword that can run into the name after it, as in "let" ~ name
+- a reversed range or count, \u10FFFF in Ford's notation, or an action, which is ignored
 # g:trace
 g:trace(subject [, rule])   the rule attempts of g:match, in order of entry
 
@@ -209,12 +239,14 @@ g:diagram([rule])   railroad diagrams of every rule, or of one, as the text of a
 
   io.open("grammar.svg", "w"):write(g:diagram()):close()
 # g:format g:totable tostring
-g:format([notation])   the grammar as text in "pest", "ford" or "crlf"; by default in its own
-g:totable()            the grammar as a table in crlf form
-tostring(g)            as g:format(), but it never raises
+g:format([notation [, options]])   the grammar as text in "pest", "ford", "crlf", "peggy" or "re";
+                                   by default in its own notation
+g:totable()                        the grammar as a table in crlf form
+tostring(g)                        as g:format(), but it never raises
 
 The result compiles to a grammar that matches the same and builds the same trees. Where the
 notation cannot say something, such as a silent rule in Ford's, the error names the feature.
+With { trees = false } it only accepts the same texts, and most grammars convert.
 # peg.type peg.version peg.unicode_version peg.help
 peg.type(v)           "grammar", "decoder", "match", "error" or nil
 peg.version           the version of this module
@@ -242,6 +274,7 @@ XID_START                one of pest's built-in classes
 a b   a / b              a sequence; the first alternative that matches
 e?  e*  e+  e{2,5}       an option and loops, which give nothing back
 &e  !e                   e lies ahead; it does not, so !. is the end
+e^name                   commits: where e fails, the whole match does
   # comment
 
 Every rule makes a node, and a rule may be left-recursive.
