@@ -15,6 +15,7 @@ local loop, optional, unless = expressions.loop, expressions.optional, expressio
 ---@class peg.Setting
 ---@field rule peg.Rule
 ---@field skips boolean
+---@field mode string? as a rule's; absent where a match starts
 ---@field behind boolean? inside a lookbehind, where not even the rules that it calls skip
 
 ---@class peg.Flattening
@@ -22,6 +23,7 @@ local loop, optional, unless = expressions.loop, expressions.optional, expressio
 ---@field rules peg.Rule[] of the result
 ---@field jobs function[] that give those their bodies
 ---@field made table<string, peg.Rule>
+---@field by_mode boolean? left recursion grows apart in each mode, so each needs its own rules
 ---@field taken table<string, boolean> names
 ---@field owners table<peg.Rule, string> the names of the rules that keep theirs
 
@@ -89,6 +91,18 @@ local function call_rule(self, rule, from, restate)
     inside.skips, inside.behind = false, true
   end
   local suffix = inside.behind and "_behind" or inside.skips ~= usual and "_atomic" or ""
+  local home = rule.home or self.model
+  local own = rule.mode or (rule == home.whitespace or rule == home.comment) and "atomic"
+  inside.mode = own or rule.home == from.rule.home and from.mode or nil
+  if
+    self.by_mode
+    and not own
+    and not inside.behind
+    and inside.mode
+    and inside.mode ~= "non_atomic"
+  then
+    suffix = "_" .. inside.mode
+  end
   suffix = (can_skip(rule.body) and suffix or "") .. (restate and "_consuming" or "")
   return define(
     self,
@@ -300,6 +314,7 @@ return function(grammar, reserved)
   self.taken = setmetatable({}, { __index = reserved })
   local own = {}
   for _, rule in ipairs(grammar.rules) do
+    self.by_mode = self.by_mode or rule.cycle and rule.mode and true
     if (rule.origin == "written" or rule.origin == "expression") and not rule.home then
       own[#own + 1] = rule
       if identifier(rule.name) == rule.name and not reserved[rule.name] then
