@@ -287,4 +287,49 @@ size_t peg_decode_piece(peg_string bytes, bool is_last, peg_text_form *form, cha
 // Says why the byte at `offset` is not UTF-8, with the likely cause.
 void peg_describe_ill_formed(peg_string text, size_t offset, char *out, size_t size);
 
+// ---- Analyses, for tools -----------------------------------------------------------------------
+
+// Holds the results of these calls until it is freed. Each returns false if memory runs out.
+typedef struct peg_workspace peg_workspace;
+
+// NULL if memory runs out. The allocator must outlast it.
+peg_workspace *peg_workspace_new(const peg_allocator *allocator);
+void peg_workspace_free(peg_workspace *space);
+
+typedef struct {
+  const bool *nullable;  // by expression: it may succeed without consuming
+  const bool *recurs;    // by expression: it may call into its rule's cycle where that rule started
+  const uint32_t *cycle; // by rule: one that stands for its left-recursive cycle, or PEG_NONE
+  const bool *loops;     // by rule: its left recursion matches as a loop does
+} peg_analysis;
+
+bool peg_analyse(peg_workspace *space, const peg_model *model, peg_analysis *analysis);
+
+// The members, in every case that `fold` gives them, without the excluded. The ranges may overlap.
+// They are sorted in place, and the set may share them.
+typedef struct {
+  peg_range *members, *excluded;
+  uint32_t member_count, excluded_count;
+  peg_fold fold;
+} peg_set_recipe;
+
+bool peg_make_set(peg_workspace *space, const peg_set_recipe *recipe, peg_charset *set);
+
+typedef struct {
+  uint32_t from, to;
+} peg_edge;
+
+typedef struct {
+  const peg_edge *edges;
+  uint32_t edge_count, vertex_count;
+} peg_graph;
+
+typedef struct {
+  const uint32_t *order; // every vertex, after those that it leads to, cycles aside
+  const uint32_t *cycle; // by vertex: one that names its strongly connected component, if it lies
+                         // on a cycle; or PEG_NONE
+} peg_ordering;
+
+bool peg_sort_graph(peg_workspace *space, const peg_graph *graph, peg_ordering *ordering);
+
 #endif

@@ -1,5 +1,4 @@
 -- Writes a random grammar in its notation, with the options that compile it.
-local peg = require "peg"
 local reference = require "spec.random.reference"
 
 local function escape(g, code)
@@ -108,7 +107,8 @@ local function add_composition(g, lines, options)
   end
   options.word = g.word and "[a-z]"
   options.externals = g.external and { run = reference.external }
-  options.import = g.import and { lib = peg.compile(render(g.import)) }
+  -- The fuzzers' seeds, which have no imports, are written where the module is not built.
+  options.import = g.import and { lib = require("peg").compile(render(g.import)) }
 end
 
 function render(g)

@@ -1,7 +1,7 @@
 // The grammar model as plain Lua tables, for lua/peg/explore, whose model.lua describes them.
 #include <math.h>
 
-#include "analysis/recursion.h"
+#include "binding/base/error.h"
 #include "binding/base/value.h"
 #include "binding/grammar/grammar.h"
 #include "binding/tools/tools.h"
@@ -11,7 +11,7 @@ enum { GRAMMAR = 1, RULES, SETS, HOMES, MODEL };
 
 typedef struct {
   const peg_model *model;
-  peg_recursion recursion;
+  peg_analysis found;
 } analysed;
 
 static const char *const kinds[] = {
@@ -141,13 +141,13 @@ static void describe_slice(lua_State *L, const peg_expr *expr) {
   if (expr->slice.to != PEG_SLICE_END) peg_lua_set_integer(L, "to", expr->slice.to);
 }
 
-static PEG_NOINLINE void push_without_parts(lua_State *L, const analysed *a, const peg_expr *expr) {
+static void push_without_parts(lua_State *L, const analysed *a, const peg_expr *expr) {
   luaL_checkstack(L, 4, NULL);
   lua_createtable(L, (int)expr->count, 4);
   set_word(L, "kind", kinds[expr->kind]);
   set_place(L, expr->place);
-  set_flag(L, "nullable", a->recursion.empty[expr->id]);
-  set_flag(L, "recurs", a->recursion.recurs[expr->id]);
+  set_flag(L, "nullable", a->found.nullable[expr->id]);
+  set_flag(L, "recurs", a->found.recurs[expr->id]);
   switch (expr->kind) {
   case PEG_EXPR_LITERAL:
   case PEG_EXPR_PUSH_LITERAL: describe_literal(L, expr); break;
@@ -202,8 +202,8 @@ static void describe_rule(lua_State *L, const analysed *a, uint32_t index) {
   set_flag(L, "silent", rule->silent);
   lua_rawgeti(L, HOMES, rule->home);
   lua_setfield(L, -2, "home");
-  set_rule(L, "cycle", a->recursion.cycle[index]);
-  set_flag(L, "loops", a->recursion.loop[index] != PEG_LOOP_NONE);
+  set_rule(L, "cycle", a->found.cycle[index]);
+  set_flag(L, "loops", a->found.loops[index]);
   set_flag(L, "makes_node", rule->makes_node);
   push_expression(L, a, rule->body);
   lua_setfield(L, -2, "body");
@@ -270,11 +270,13 @@ static void push_sources(lua_State *L, const peg_model *model) {
   }
 }
 
-static int build_model(lua_State *L, peg_arena *arena) {
+static int build_model(lua_State *L, peg_workspace *space) {
   const peg_grammar *core = peg_lua_core(L, lua_touserdata(L, GRAMMAR));
   const peg_model *model = peg_grammar_model(core);
   for (int table = RULES; table <= MODEL; table++) lua_newtable(L);
-  fill_rules(L, &(analysed){model, peg_find_recursion(arena, arena, model)});
+  analysed a = {.model = model};
+  if (!peg_analyse(space, model, &a.found)) peg_lua_raise_out_of_memory(L);
+  fill_rules(L, &a);
   lua_pushvalue(L, RULES);
   lua_setfield(L, MODEL, "rules");
   push_remarks(L, model);
@@ -304,7 +306,7 @@ static int build_model(lua_State *L, peg_arena *arena) {
 static int get_model(lua_State *L) {
   peg_lua_check(L, 1, peg_lua_grammar_type);
   lua_settop(L, GRAMMAR);
-  return peg_lua_work_in_arena(L, build_model);
+  return peg_lua_with_workspace(L, build_model);
 }
 
 // ---- Rules and places --------------------------------------------------------------------------

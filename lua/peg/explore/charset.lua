@@ -18,13 +18,13 @@ function charset.union(sets)
   for _, set in ipairs(sets) do
     distinct[#distinct + 1], seen[set] = not seen[set] and set or nil, true
   end
-  return core.combine_sets(distinct, {})
+  return core.make_set(distinct, {})
 end
 
 ---@param a peg.Set
 ---@param b peg.Set
 ---@return peg.Set
-function charset.subtract(a, b) return core.combine_sets({ a }, { b }) end
+function charset.subtract(a, b) return core.make_set({ a }, { b }) end
 
 ---@param set peg.Set
 ---@return peg.Set
@@ -84,7 +84,7 @@ function charset.encode(code, bytes) return bytes and string.char(code) or utf8.
 ---@return peg.Set
 function charset.cases(code, fold, bytes)
   local set = { code, code }
-  return fold and core.fold_sets({ set }, fold == "unicode" and not bytes) or set
+  return fold and core.make_set({ set }, {}, bytes and "ascii" or fold) or set
 end
 
 ---@param bytes boolean?

@@ -216,7 +216,7 @@ function model.sort(roots, successors)
   for i, rule in ipairs(rules) do
     graph[i] = number_all(successors(rule))
   end
-  local order, components = core.components(graph)
+  local order, components = core.sort_graph(graph)
   local cycles = {}
   for i, rule in ipairs(rules) do
     order[i], cycles[rule] = rules[order[i]], rules[components[i]]

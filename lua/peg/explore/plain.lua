@@ -118,6 +118,9 @@ end
 local function gap(self, at)
   if not at.skips then return sequence() end
   local home = at.rule.home or self.model
+  for _, skipped in pairs({ home.whitespace, home.comment }) do
+    if skipped.cycle then expressions.refuse("whitespace that is left-recursive", skipped) end
+  end
   return define(self, ("gap %p"):format(home), function() return new_name(self, "_") end, function()
     local blanks = home.whitespace and loop(call_rule(self, home.whitespace, at), 0) or sequence()
     if not home.comment then return blanks end
@@ -146,6 +149,7 @@ end
 ---@return peg.Expression
 function consuming(self, e, at)
   if not e.nullable then return flatten(self, e, at) end
+  if e.recurs then expressions.refuse("left recursion in a loop that may not advance", at.rule) end
   if e.rule then return call_rule(self, e.rule, at, consuming) end
   if e.kind == "longest" then expressions.refuse("a longest-match choice (|)", at.rule) end
   if e.kind == "loop" and e.max > 0 then
@@ -192,7 +196,8 @@ function restate.loop(self, e, at)
     return sequence(loop(round, e.min, e.min), loop(consuming(self, e[1], at), 0))
   end
   if not at.skips or e.max <= 1 then return loop(round, e.min, e.max) end
-  round = shared(self, round, at)
+  -- A rule more in a left-recursive cycle would grow a seed of its own.
+  if not e.recurs then round = shared(self, round, at) end
   local space, extra = gap(self, at), e.max - e.min
   local later = sequence(space, round)
   local needed = e.min > 0 and sequence(round, loop(later, e.min - 1, e.min - 1)) or sequence()
