@@ -37,6 +37,21 @@ function measure.race(jobs, rounds)
   return best
 end
 
+-- A job whose time is that of the quickest of several.
+function measure.better_of(jobs)
+  return { time = function() return math.min(table.unpack(measure.race(jobs, 1))) end }
+end
+
+local function holds(whole, part)
+  if type(whole) ~= "table" or type(part) ~= "table" then return whole == part end
+  for key, value in pairs(part) do
+    if not holds(whole[key], value) then return false end
+  end
+  return true
+end
+
+function measure.are_same(a, b) return holds(a, b) and holds(b, a) end
+
 function measure.geometric_mean(ratios)
   local sum = 0
   for _, ratio in ipairs(ratios) do

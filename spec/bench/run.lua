@@ -5,6 +5,7 @@
 local support = require "spec.support"
 
 local SECTIONS = {
+  "jobs",
   "engines",
   "values",
   "search",
@@ -13,6 +14,8 @@ local SECTIONS = {
   "pest",
   "crlf",
   "abnf",
+  "heavy",
+  "errors",
   "scaling",
   "compile",
   "memory",

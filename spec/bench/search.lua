@@ -1,4 +1,4 @@
--- gmatch beside the better of LPeg and string.gmatch. Each collects the text of every match.
+-- A decoder's gmatch beside the better of LPeg and string.gmatch. Each collects every match.
 local inputs = require "spec.bench.inputs"
 local lpeg = require "lpeg"
 local measure = require "spec.bench.measure"
@@ -39,23 +39,24 @@ local function contest(search, text)
   assert(table.concat(with_lpeg(), " ") == wanted, "LPeg finds something else")
 
   local function ours(engine)
-    local g = peg.compile(search.expression, { engine = engine })
+    local decoder = peg.compile(search.expression, { engine = engine }):decoder()
     local function with_peg()
       local found = {}
-      for match in g:gmatch(text) do
-        found[#found + 1] = match.text
+      for piece in decoder:gmatch(text) do
+        found[#found + 1] = piece
       end
       return found
     end
     assert(table.concat(with_peg(), " ") == wanted, "peg finds something else")
     return with_peg
   end
-  local function better()
-    local best = measure.race({ with_lpeg, with_string }, 1)
-    return math.min(best[1], best[2])
-  end
   local name = ("%s (%d found)"):format(search.name, #with_string())
-  return { name = name, text = text, ours = ours, peer = { time = better } }
+  return {
+    name = name,
+    text = text,
+    ours = ours,
+    peer = measure.better_of({ with_lpeg, with_string }),
+  }
 end
 
 return function()

@@ -31,14 +31,6 @@ local ACTIONS = {
   Null = peg.as.const(cjson.null),
 }
 
-local function holds(whole, part)
-  if type(whole) ~= "table" or type(part) ~= "table" then return whole == part end
-  for key, value in pairs(part) do
-    if not holds(whole[key], value) then return false end
-  end
-  return true
-end
-
 -- The files of iso-codes hold only strings, so this gives numbers their turn.
 local function case_mappings()
   local text, rows = inputs.text "characters", {}
@@ -50,10 +42,9 @@ end
 
 local function contest(name, text)
   local function ours(engine)
-    local g = inputs.grammar("json", engine)
-    local function decode() return g:parse(text):eval(ACTIONS) end
-    local value, wanted = decode(), cjson.decode(text)
-    assert(holds(value, wanted) and holds(wanted, value), "the values differ")
+    local decoder = inputs.grammar("json", engine):decoder(ACTIONS)
+    local function decode() return decoder:parse(text) end
+    assert(measure.are_same(decode(), cjson.decode(text)), "the values differ")
     return decode
   end
   return { name = name, text = text, ours = ours, peer = function() return cjson.decode(text) end }
