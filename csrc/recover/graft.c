@@ -94,13 +94,14 @@ static bool leave(grafting *g, level left) {
   return true;
 }
 
-bool peg_graft(peg_matcher *matcher, const peg_edits *edits, uint32_t error) {
+bool peg_graft(peg_matcher *matcher, const peg_result *tree, const peg_edits *edits,
+               uint32_t error) {
   grafting g = {matcher, edits->items, edits->items + edits->count, .error = error};
-  const peg_node *nodes = matcher->nodes.items;
+  const peg_node *nodes = tree->nodes;
   peg_buffer *path = &matcher->path;
   matcher->spare.count = path->count = 0;
   if (!add_node(&g, (peg_node){0, nodes->label, PEG_NONE, 0})) return false;
-  for (uint32_t index = 1; index < matcher->nodes.count || path->count > 0;) {
+  for (uint32_t index = 1; index < tree->node_count || path->count > 0;) {
     const level *open = path->count > 0 ? (level *)path->items + (path->count - 1) : NULL;
     bool ends = open && open->after == index;
     path->count -= ends;

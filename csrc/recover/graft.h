@@ -8,8 +8,9 @@
 // `end`, and the root has the label `root`. False at a limit.
 bool peg_graft_close(peg_matcher *matcher, uint32_t root, uint32_t end);
 
-// Moves the matcher's finished tree to the subject, with a node of the symbol `error` for each
-// edit. False at a limit.
-bool peg_graft(peg_matcher *matcher, const peg_edits *edits, uint32_t error);
+// Gives the matcher a copy of a finished tree that is moved to the subject, with a node of the
+// symbol `error` for each edit. False at a limit.
+bool peg_graft(peg_matcher *matcher, const peg_result *tree, const peg_edits *edits,
+               uint32_t error);
 
 #endif

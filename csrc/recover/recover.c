@@ -5,6 +5,7 @@
 // and the error's node takes the rest of the subject.
 #include "recover/recover.h"
 
+#include "engine/engine.h"
 #include "recover/graft.h"
 #include "recover/report.h"
 #include "run/tree.h"
@@ -20,6 +21,7 @@ typedef struct {
   peg_checkpoint base;
   peg_reporter reporter;
   peg_fault fault;
+  peg_result tree; // of the repaired text
 } recovery;
 
 // Runs the draft as it stands.
@@ -49,26 +51,62 @@ static bool add_error(recovery *r) {
   return peg_add_error(r->matcher, may_repair ? explainer : NULL, failure, &r->fault);
 }
 
-static bool repair(recovery *r) {
+// The first error's place is known beforehand, which saves a run to find a checkpoint before it.
+static void approach_first_error(recovery *r) {
+  enum { FAR = 8192, NEAR = 4096 };
+  uint32_t error = r->task->first.position;
+  if (error > 2 * FAR && run(r, error - FAR)->outcome == PEG_PAUSED &&
+      r->matcher->position < error - NEAR)
+    peg_checkpoint_take(&r->trials.run, &r->base);
+}
+
+// Gives whether the subject is accepted with the repair in `is_last`.
+static bool repair(recovery *r, bool *is_last) {
   peg_repair found;
   if (r->draft.made.count >= r->task->most_repairs) return false;
   if (r->trials.work > MOST_WORK + (uint64_t)MOST_WORK_PER_BYTE * r->draft.edits.subject.length)
     return false;
-  return peg_search_repair(&r->trials, &r->base, &r->fault, &found) &&
+  return peg_search_repair(&r->trials, &r->base, &r->fault, &found, is_last) &&
          peg_draft_make(&r->draft, r->matcher, &found);
+}
+
+static bool finish_tree(recovery *r) {
+  if (!peg_tree_finish(r->matcher, r->trials.run.program)) return false;
+  r->tree = (peg_result){.nodes = r->matcher->nodes.items, r->matcher->nodes.count};
+  return true;
+}
+
+// Matches the whole draft at full speed, on the reporter's matcher. A commit is not excused there.
+static bool match_draft(recovery *r) {
+  peg_matcher *matcher = r->task->explainer;
+  peg_repair none = peg_no_repair(r->draft.floor);
+  peg_draft_try(&r->draft, &none, PEG_MAX_SUBJECT);
+  peg_checkpoint_drop(&r->reporter.run, &r->reporter.checkpoint);
+  peg_request request = {.rule = r->trials.run.rule,
+                         PEG_OUTPUT_TREE,
+                         {r->draft.text.items, r->draft.text.count},
+                         .whole = true};
+  matcher->listener = NULL;
+  matcher->edits = &r->draft.edits;
+  peg_status status = peg_engine_match(r->task->cache, matcher, &request, &r->tree);
+  matcher->memoising = false;
+  if (status != PEG_MISMATCH) r->matcher->status = status;
+  return status == PEG_OK;
 }
 
 // A checkpoint can mislead, since a lookahead before it may have seen text that is now repaired. So
 // only a run from the start is believed to accept, and that may fail before the last repair.
 static bool repair_all(recovery *r) {
-  for (;;) {
-    const peg_verdict *verdict = run(r, PEG_NONE);
+  approach_first_error(r);
+  for (bool is_last = false; !is_last || !match_draft(r);) {
+    const peg_verdict *verdict = is_last ? run_from_start(r, PEG_NONE) : run(r, PEG_NONE);
     if (verdict->accepted && r->base.place.next) verdict = run_from_start(r, PEG_NONE);
-    if (verdict->accepted && r->draft.made.count > 0) return true;
+    if (verdict->accepted && r->draft.made.count > 0) return finish_tree(r);
     if (verdict->outcome == PEG_STOPPED || verdict->reach < r->draft.floor_at) return false;
     r->fault.failed = *verdict;
-    if (!add_error(r) || !repair(r)) return false;
+    if (!add_error(r) || !repair(r, &is_last)) return false;
   }
+  return true;
 }
 
 static uint32_t error_symbol(const recovery *r) {
@@ -104,7 +142,8 @@ static bool take_rest(recovery *r) {
        rest.start++)
     rest.at++;
   ((peg_edit *)r->draft.made.items)[edits->count++] = rest;
-  return peg_graft_close(matcher, model->rules[r->trials.run.rule].symbol, rest.at + rest.length);
+  return peg_graft_close(matcher, model->rules[r->trials.run.rule].symbol, rest.at + rest.length) &&
+         finish_tree(r);
 }
 
 static bool recover(recovery *r) {
@@ -112,8 +151,7 @@ static bool recover(recovery *r) {
   matcher->errors.count = matcher->expected.count = matcher->words.count = 0;
   if (!repair_all(r) && (matcher->status != PEG_OK || !take_rest(r))) return false;
   peg_finish_errors(matcher);
-  return peg_tree_finish(matcher, r->trials.run.program) &&
-         peg_graft(matcher, &r->draft.edits, error_symbol(r));
+  return peg_graft(matcher, &r->tree, &r->draft.edits, error_symbol(r));
 }
 
 peg_status peg_recover_from(const peg_recovery_task *task, peg_matcher *matcher,

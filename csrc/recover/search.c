@@ -125,8 +125,8 @@ static uint32_t token_start(const search *s, uint32_t place) {
 static uint32_t trail_place(const search *s, uint32_t back) {
   uint32_t position = peg_verdict_trail(&s->fault->failed, back);
   const peg_draft *draft = s->trials->draft;
-  return token_start(s,
-                     draft->floor + (position > draft->floor_at ? position - draft->floor_at : 0));
+  uint32_t place = draft->floor + (position > draft->floor_at ? position - draft->floor_at : 0);
+  return token_start(s, place > s->floor ? place : s->floor);
 }
 
 // A quote that runs on over the end of its line may have turned the text after it inside out, and
@@ -369,7 +369,8 @@ static bool try_repairs(search *s, uint32_t quote) {
 static bool try_excuse(search *s) {
   const peg_verdict *failed = &s->fault->failed;
   const peg_draft *draft = s->trials->draft;
-  if (failed->outcome != PEG_COMMITTED || failed->commit_at < draft->floor_at) return false;
+  if (failed->outcome != PEG_COMMITTED || failed->commit_at < peg_draft_position(draft, s->floor))
+    return false;
   uint32_t start = draft->floor + (failed->commit_at - draft->floor_at);
   s->best.repair = (peg_repair){start, start, failed->commit, .length = 0};
   peg_orders orders = {PEG_NONE, .patience = UINT64_MAX};
@@ -381,10 +382,12 @@ static bool try_excuse(search *s) {
 }
 
 bool peg_search_repair(peg_trials *trials, peg_checkpoint *base, const peg_fault *fault,
-                       peg_repair *repair) {
+                       peg_repair *repair, bool *accepted) {
   const peg_draft *draft = trials->draft;
   search s = {trials, fault, base, .subject = draft->edits.subject, .floor = draft->floor};
 
+  if (base->position >= draft->floor_at && base->place.next)
+    s.floor += base->position + MARGIN - draft->floor_at;
   s.frontier = peg_edits_origin(&draft->edits, fault->failed.reach);
   if (s.frontier < fault->place) s.frontier = fault->place;
   if (s.frontier < s.floor) s.frontier = s.floor;
@@ -399,5 +402,6 @@ bool peg_search_repair(peg_trials *trials, peg_checkpoint *base, const peg_fault
   bool is_found = try_excuse(&s) || try_repairs(&s, quote);
   peg_checkpoint_drop(&trials->run, &s.near);
   *repair = s.best.repair;
+  *accepted = s.best.reach == PEG_NONE;
   return is_found && trials->run.matcher->status == PEG_OK;
 }

@@ -15,8 +15,9 @@ typedef struct {
 } peg_fault;
 
 // Finds a repair that gets the match beyond the fault, and moves `base` up to somewhere before it.
-// False if there is none, or at a limit.
+// False if there is none, or at a limit. `accepted` gets whether its trial matched the whole
+// subject.
 bool peg_search_repair(peg_trials *trials, peg_checkpoint *base, const peg_fault *fault,
-                       peg_repair *repair);
+                       peg_repair *repair, bool *accepted);
 
 #endif

@@ -74,7 +74,9 @@ const peg_verdict *peg_trial(peg_trials *trials, const peg_checkpoint *from,
   const peg_matcher *matcher = trials->run.matcher;
   peg_verdict *v = &trials->verdict;
   trials->orders = orders;
-  for (uint64_t window = FIRST_WINDOW;; window *= WINDOW_GROWTH) {
+  uint32_t at = peg_draft_position(trials->draft, repair->start);
+  uint64_t known = orders.pause_at != PEG_NONE && orders.pause_at > at ? orders.pause_at - at : 0;
+  for (uint64_t window = known + FIRST_WINDOW;; window *= WINDOW_GROWTH) {
     peg_draft_try(trials->draft, repair,
                   window < PEG_MAX_SUBJECT ? (size_t)window : PEG_MAX_SUBJECT);
     v->reach = from->position;
