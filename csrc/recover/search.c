@@ -10,6 +10,8 @@
 // finds several more tokens in the lines that follow, however far it gets.
 #include "recover/search.h"
 
+#include "text/utf8.h"
+
 enum {
   TOKENS_BACK = 14,
   TRAIL_BACK = 6,
@@ -135,11 +137,24 @@ static uint32_t find_runaway_quote(const search *s) {
   for (uint32_t back = PEG_TRAIL; back-- > 0;) {
     uint32_t start = trail_place(s, back), end = line_end(s, start);
     char first = s->subject.bytes[start];
-    if ((first == '"' || first == '\'') && end < s->frontier &&
+    bool runs_on = end < (back > 0 ? trail_place(s, back - 1) : s->frontier);
+    if ((first == '"' || first == '\'') && runs_on &&
         !memchr(s->subject.bytes + start + 1, first, end - start))
       return start;
   }
   return PEG_NONE;
+}
+
+// A repair must lie beyond the checkpoint, and beyond the oldest tokens of the trail, among which
+// the next checkpoint is to be.
+static void raise_floor(search *s) {
+  const peg_draft *draft = s->trials->draft;
+  uint32_t position = peg_verdict_trail(&s->fault->failed, PEG_TRAIL - 2);
+  if (position < s->base->position) position = s->base->position;
+  if (position == 0 || position + MARGIN <= draft->floor_at) return;
+  s->floor += position + MARGIN - draft->floor_at;
+  if (s->floor > s->subject.length) s->floor = (uint32_t)s->subject.length;
+  while (peg_utf8_continues((uint8_t)s->subject.bytes[s->floor])) s->floor++;
 }
 
 // A token that was not closed starts long before the error that it leads to.
@@ -386,8 +401,7 @@ bool peg_search_repair(peg_trials *trials, peg_checkpoint *base, const peg_fault
   const peg_draft *draft = trials->draft;
   search s = {trials, fault, base, .subject = draft->edits.subject, .floor = draft->floor};
 
-  if (base->position >= draft->floor_at && base->place.next)
-    s.floor += base->position + MARGIN - draft->floor_at;
+  raise_floor(&s);
   s.frontier = peg_edits_origin(&draft->edits, fault->failed.reach);
   if (s.frontier < fault->place) s.frontier = fault->place;
   if (s.frontier < s.floor) s.frontier = s.floor;
