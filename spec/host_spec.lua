@@ -59,12 +59,12 @@ end)
 describe("a host", function()
   it("may keep other threads busy, which timeout does not count", function()
     local output = run [[
-      local function wait() return host.spin_elsewhere(0.3) or true end
-      local options = { timeout = 0.25, guards = { b = wait } }
-      local g = peg.compile("a <- b ('x' 'y'?)*  b <- ''", options)
-      print(g:scan(("x"):rep(20000)))
+      local g = peg.compile("A <- '(' A ')' / 'x'", { timeout = 0.25 })
+      local deep, before = ("("):rep(100000) .. "x" .. (")"):rep(100000), os.clock()
+      print(host.pcall_crowded(0.3, g.scan, g, deep))
+      print(os.clock() - before >= 0.3)
     ]]
-    assert.equal("20001\n", output)
+    assert.equal("true\t200002\ntrue\n", output)
   end)
 
   it("may set its allocator after it has loaded the module", function()

@@ -162,11 +162,14 @@ static peg_text_form recognise(peg_string *text, peg_decoding *decoding) {
   return PEG_FORM_UTF8;
 }
 
+static bool may_become(peg_string start, peg_string mark) {
+  return start.length < mark.length && starts_with(mark, start);
+}
+
 static bool may_become_mark(peg_string text) {
   for (size_t i = 0; i < WIDE_COUNT; i++)
-    if (text.length < wide_encodings[i].mark.length && starts_with(wide_encodings[i].mark, text))
-      return true;
-  return text.length < utf8_mark.length && starts_with(utf8_mark, text);
+    if (may_become(text, wide_encodings[i].mark)) return true;
+  return may_become(text, utf8_mark);
 }
 
 // The bytes at the end that start a character of UTF-8 and do not finish it.

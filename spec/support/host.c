@@ -11,6 +11,46 @@
 #include <lauxlib.h>
 #include <lua.h>
 
+// ---- Threads -----------------------------------------------------------------------------------
+
+// Waits for the work to end. False if no thread could be started.
+static bool run_thread(void *(*work)(void *), void *data, size_t stack_size) {
+  pthread_attr_t attributes;
+  pthread_t thread;
+  pthread_attr_init(&attributes);
+  bool ran = pthread_attr_setstacksize(&attributes, stack_size) == 0 &&
+             pthread_create(&thread, &attributes, work, data) == 0 &&
+             pthread_join(thread, NULL) == 0;
+  pthread_attr_destroy(&attributes);
+  return ran;
+}
+
+static void *spin(void *seconds) {
+  clock_t end = clock() + (clock_t)(*(double *)seconds * CLOCKS_PER_SEC);
+  while (clock() < end) continue;
+  return NULL;
+}
+
+typedef struct {
+  lua_State *L;
+  int status;
+} call;
+
+static void *make_call(void *data) {
+  call *c = data;
+  c->status = lua_pcall(c->L, 0, LUA_MULTRET, 0);
+  return NULL;
+}
+
+// on_stack(kilobytes, f) calls `f` on a thread whose stack has that size.
+static int on_stack(lua_State *L) {
+  call c = {L, LUA_OK};
+  size_t size = (size_t)luaL_checkinteger(L, 1) << 10;
+  lua_settop(L, 2);
+  if (!run_thread(make_call, &c, size)) return luaL_error(L, "cannot start a thread");
+  return c.status == LUA_OK ? lua_gettop(L) - 1 : lua_error(L);
+}
+
 // ---- Allocators --------------------------------------------------------------------------------
 
 enum { LARGE_BLOCK = 256 << 10 };
@@ -19,16 +59,18 @@ enum { LARGE_BLOCK = 256 << 10 };
 typedef struct {
   lua_Alloc inner;
   void *context;
-  int signal; // to raise at the first one, or 0
+  int signal;     // to raise at the first one, or 0
+  double seconds; // that another thread is to work for at the first one, or 0
   bool refuses;
 } filter;
 
 static void *allocate(void *context, void *block, size_t old_size, size_t size) {
   filter *f = context;
   if (size >= LARGE_BLOCK && f->refuses) return NULL;
-  if (size >= LARGE_BLOCK && f->signal) {
-    (void)raise(f->signal);
-    f->signal = 0;
+  if (size >= LARGE_BLOCK) {
+    if (f->signal) (void)raise(f->signal);
+    if (f->seconds > 0 && !run_thread(spin, &f->seconds, 1 << 20)) return NULL;
+    *f = (filter){.inner = f->inner, .context = f->context};
   }
   return f->inner(f->context, block, old_size, size);
 }
@@ -54,6 +96,13 @@ static int pcall_signalled(lua_State *L) {
   int number = (int)luaL_checkinteger(L, 1);
   lua_remove(L, 1);
   return pcall_filtered(L, (filter){.signal = number});
+}
+
+// pcall_crowded(seconds, f, ...) is pcall, and at that moment another thread uses so much CPU time.
+static int pcall_crowded(lua_State *L) {
+  double seconds = luaL_checknumber(L, 1);
+  lua_remove(L, 1);
+  return pcall_filtered(L, (filter){.seconds = seconds});
 }
 
 // ---- Signals -----------------------------------------------------------------------------------
@@ -85,57 +134,12 @@ static int raise_signal(lua_State *L) {
   return 0;
 }
 
-// ---- Threads -----------------------------------------------------------------------------------
-
-static void run_thread(lua_State *L, void *(*work)(void *), void *data, size_t stack_size) {
-  pthread_attr_t attributes;
-  pthread_t thread;
-  pthread_attr_init(&attributes);
-  bool started = pthread_attr_setstacksize(&attributes, stack_size) == 0 &&
-                 pthread_create(&thread, &attributes, work, data) == 0;
-  pthread_attr_destroy(&attributes);
-  if (!started) luaL_error(L, "cannot start a thread");
-  pthread_join(thread, NULL);
-}
-
-static void *spin(void *seconds) {
-  clock_t end = clock() + (clock_t)(*(double *)seconds * CLOCKS_PER_SEC);
-  while (clock() < end) continue;
-  return NULL;
-}
-
-// spin_elsewhere(seconds) waits while another thread uses that much CPU time.
-static int spin_elsewhere(lua_State *L) {
-  run_thread(L, spin, &(double){luaL_checknumber(L, 1)}, 1 << 20);
-  return 0;
-}
-
-typedef struct {
-  lua_State *L;
-  int status;
-} call;
-
-static void *make_call(void *data) {
-  call *c = data;
-  c->status = lua_pcall(c->L, 0, LUA_MULTRET, 0);
-  return NULL;
-}
-
-// on_stack(kilobytes, f) calls `f` on a thread whose stack has that size.
-static int on_stack(lua_State *L) {
-  call c = {L, LUA_OK};
-  size_t size = (size_t)luaL_checkinteger(L, 1) << 10;
-  lua_settop(L, 2);
-  run_thread(L, make_call, &c, size);
-  return c.status == LUA_OK ? lua_gettop(L) - 1 : lua_error(L);
-}
-
 int luaopen_spec_support_host(lua_State *L) {
   static const luaL_Reg functions[] = {{"pcall_capped", pcall_capped},
                                        {"pcall_signalled", pcall_signalled},
                                        {"on_signal", on_signal},
                                        {"raise", raise_signal},
-                                       {"spin_elsewhere", spin_elsewhere},
+                                       {"pcall_crowded", pcall_crowded},
                                        {"on_stack", on_stack},
                                        {NULL, NULL}};
   luaL_newlib(L, functions);

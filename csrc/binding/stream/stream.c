@@ -43,7 +43,7 @@ void peg_stream_receive(lua_State *L, peg_stream *stream) {
 static void read_more(lua_State *L, peg_stream *stream, size_t waiting, lua_KFunction resume) {
   lua_settop(L, 0);
   push_method(L, "read");
-  lua_pushinteger(L, (lua_Integer)(stream->window.origin.offset + stream->window.start));
+  lua_pushinteger(L, (lua_Integer)stream->window.origin.offset + (lua_Integer)stream->window.start);
   lua_pushinteger(L, (lua_Integer)waiting);
   lua_pushinteger(L, (lua_Integer)longest_record(L, stream));
   lua_callk(L, 4, 1, 0, resume);
