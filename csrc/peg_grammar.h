@@ -310,8 +310,8 @@ typedef struct peg_model {
   uint32_t whitespace, comment; // the rules skipped implicitly, or PEG_NONE
   const peg_home *homes;        // those two, and then the same for each import
   uint32_t home_count;
-  const peg_string *names; // that the grammar defines, each once, in order of definition
   uint32_t name_count;
+  const peg_string *names; // that the grammar defines, each once, in order of definition
   const peg_string *tags;
   uint32_t tag_count;
   const peg_remark *remarks;

@@ -97,9 +97,12 @@ const peg_ir *peg_simple_operator(peg_unit *unit, const peg_ir *model, const peg
       (uint64_t)model->number * (part->facts->size + 2 * model->at_most) <= UNROLLED_SIZE)
     return unrolled(unit, part, model->number, model->at_most);
   peg_ir *ir = peg_ir_wrap(unit, model->kind, part);
-  ir->number = model->number;
-  ir->at_most = model->at_most;
-  if (model->kind == PEG_IR_GUARD) ir->step = model->step;
+  if (model->kind == PEG_IR_GUARD) {
+    ir->step = model->step;
+  } else {
+    ir->number = model->number;
+    ir->at_most = model->at_most;
+  }
   peg_facts_attach(unit, ir);
   bool looks = ir->kind == PEG_IR_AND || ir->kind == PEG_IR_NOT;
   if (looks && peg_never_fails(ir)) return unit->empty;
