@@ -163,7 +163,7 @@ describe("what the module writes", function()
     it("is the same under the locale " .. locale, function()
       support.with_file("", function(reserved)
         local folder = reserved .. ".locales"
-        local make = "mkdir %s && localedef -f UTF-8 -i %s %s/test"
+        local make = "mkdir %s && LD_PRELOAD= localedef -f UTF-8 -i %s %s/test"
         local _, made = support.run(make:format(folder, locale, folder))
         local output = made and run(SCRIPT:format "test", "LOCPATH=" .. folder)
         support.run("rm -r " .. folder)

@@ -37,7 +37,7 @@ enum { HOST = 1, EXTRA, FUNCTION }; // the arguments of the next two, which run 
 static int call_guard(lua_State *L) {
   peg_lua_host *host = lua_touserdata(L, HOST);
   lua_pushlstring(L, host->text.bytes + host->start, host->end - host->start);
-  lua_pushinteger(L, (lua_Integer)host->start + 1);
+  lua_pushinteger(L, (lua_Integer)peg_offset_after(host->origin, host->start) + 1);
   lua_call(L, 2, host->messages ? 2 : 1);
   host->answer = lua_toboolean(L, FUNCTION) ? host->end : PEG_NONE;
   if (host->messages && host->answer == PEG_NONE && lua_type(L, -1) == LUA_TSTRING)
