@@ -49,8 +49,8 @@ typedef enum {
 // borrows from `base`. NULL if there is not enough memory.
 peg_grammar *peg_grammar_view(const peg_grammar *base, const peg_interest *by_symbol);
 
-// The grammar's twin for subjects that may go on, but that do not end inside a character. Where
-// the rest could change the outcome, peg_match gives PEG_UNDECIDED. The twin is made on first use
+// The grammar's view for subjects that may go on, but that do not end inside a character. Where
+// the rest could change the outcome, peg_match gives PEG_UNDECIDED. The view is made on first use
 // and belongs to the grammar, which has no externals and is not context-free. NULL if there is not
 // enough memory.
 peg_grammar *peg_grammar_open_ended(peg_grammar *grammar);

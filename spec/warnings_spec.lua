@@ -21,6 +21,37 @@ local function assert_quiet(texts, options)
 end
 
 describe("g.warnings", function()
+  it("names left recursion that is tangled, and not that which has one head", function()
+    local function rules(count, body)
+      local lines = {}
+      for i = 1, count do
+        lines[i] = ("R%d <- %s / 'x'"):format(i, body(i))
+      end
+      return table.concat(lines, "\n")
+    end
+    local all = "R1 'a' / R2 'b' / R3 'c' / R4 'd' / R5 'e'"
+    assert_warns({ { rules(5, function() return all end), "5 left-recursive rules start with" } })
+    assert_quiet({ rules(5, function(i) return i == 1 and all or "R1 'z'" end) })
+  end)
+
+  it("names text that can be tried under ever more stacks", function()
+    local chain = { [10] = "r10 = { PEEK_ALL }" }
+    for i = 1, 9 do
+      chain[i] = ('r%d = { PUSH_LITERAL("a") ~ r%d ~ "!" | r%d }'):format(i, i + 1, i + 1)
+    end
+    assert_warns({
+      { 'a = { PUSH("x") ~ a ~ "!" | "x" ~ a | PEEK_ALL }', "under another stack" },
+      { 'a = { (PUSH("x") ~ b ~ "!")? ~ "x" ~ b }  b = { a | POP }', "under another stack" },
+      { table.concat(chain, "\n"), "under another stack" },
+    })
+    assert_quiet({
+      'a = { PUSH("x") ~ a ~ "!" | "y" ~ a | PEEK_ALL }',
+      'a = { PUSH("x") ~ a ~ DROP ~ "!" | "x" ~ a | "y" }',
+      'e = { open ~ (!close ~ e)* ~ close | "<x" }  open = { "<" ~ PUSH("x") }  close = { POP }',
+      'block = { (PEEK_ALL ~ "-" ~ (PUSH(" "+) ~ block ~ DROP)?)+ }',
+    })
+  end)
+
   it("gives each with its rule and place, in order, and prints it", function()
     local g = peg.compile("A <- B\nB <- 'é' / 'éa'\nC <- .* .", { name = "g.peg" })
     local warnings = g:extend("A <- 'x' / 'x'").warnings

@@ -20,7 +20,7 @@ struct peg_grammar {
   peg_cache cache;
   peg_cfg cfg;
   peg_arrays *arrays;      // what matching arrays needs, or NULL
-  peg_grammar *open_ended; // its twin, or NULL
+  peg_grammar *open_ended; // its view for streams, or NULL
 };
 
 // A grammar with nothing in it, or NULL if there is not enough memory.

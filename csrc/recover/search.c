@@ -1,5 +1,4 @@
-// Burke and Fisher's error repair ("A practical method for LR and LL syntactic error diagnosis and
-// recovery", 1987), on text in place of tokens.
+// Burke-Fisher error repair, on text in place of tokens.
 //
 // At the error, and then at each of the tokens before it, every insertion, deletion and replacement
 // of one token is tried, and the one that gets farthest wins. In JSON, `[1 2, 3]` fails at the 2.

@@ -32,8 +32,8 @@ static peg_outcome push(peg_matcher *matcher, peg_string text, const char *name)
   if (matcher->memoising) {
     key.setting = peg_hash(text) ^ peg_hash(PEG_KEY(name));
     const peg_kept *known = peg_memo_get(matcher, &key);
-    const entry *twin = known ? entry_at(matcher, known->stack_top) : NULL;
-    if (twin && twin->name == name && peg_string_equal(text_of(twin), text)) {
+    const entry *same = known ? entry_at(matcher, known->stack_top) : NULL;
+    if (same && same->name == name && peg_string_equal(text_of(same), text)) {
       matcher->stack_top = known->stack_top;
       return peg_matcher_charge(matcher, 1 + (int64_t)text.length);
     }

@@ -1,6 +1,6 @@
 // A stream, and the attempts that find its records.
 //
-// While more text may come, an attempt runs on the grammar's open-ended twin. If that is undecided,
+// While more text may come, an attempt runs on the grammar's open-ended view. If that is undecided,
 // the stream reads more and tries the record again. lua/peg/source.lua does the reading, so that a
 // source can yield.
 #ifndef PEG_BINDING_STREAM_STREAM_H
@@ -29,7 +29,7 @@ typedef enum {
 typedef struct {
   peg_lua_attempt attempt;  // without a subject
   peg_lua_decoder *decoder; // or NULL
-  peg_grammar *open_ended;  // the twin of the attempt's grammar
+  peg_grammar *open_ended;  // the view of the attempt's grammar
   peg_window window;
   peg_stream_phase phase;
   uint64_t turns;   // of the iterator, which tell whether it was called from within itself

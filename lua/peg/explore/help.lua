@@ -213,6 +213,7 @@ Each is a slip, with what to write instead:
 - whitespace that is asked for where it has already been skipped
 - a rule that is both left- and right-recursive
 - a keyword that can run into the name after it, as in "let" ~ name
+- tangled left recursion, or a use of the stack, that can take exponential time
 - a reversed range or count, \u10FFFF in Ford's notation, or an action, which is ignored
 # g:trace
 g:trace(subject [, rule])   the rule attempts of g:match, in order of entry

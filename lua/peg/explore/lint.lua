@@ -1,9 +1,10 @@
--- Finds the slips that leave a grammar legal but not what its author meant. Each needs a proof.
+-- The lint: what leaves a grammar legal, but not what its writer meant or not fast.
 local analyse = require "peg.explore.facts"
 local charset = require "peg.explore.charset"
 local display = require "peg.explore.display"
 local find_endless = require "peg.explore.endless"
 local find_fusions = require "peg.explore.fusion"
+local hazards = require "peg.explore.hazards"
 local infix = require "peg.explore.infix"
 local model = require "peg.explore.model"
 local prefixes = require "peg.explore.prefixes"
@@ -42,6 +43,10 @@ local ENDLESS = "$it can never match, because every way through it recurs withou
   .. " alternative that does not lead back to $rule"
 local FUSED = "the keyword $keyword can run into $name, since nothing has to stand between them: "
   .. '"$word" and more letters are read as the keyword and a name; $remedy'
+local CLIQUE = "$count left-recursive rules start with one another in many ways, so matching can"
+  .. " take time exponential in their number; let every way back lead through one of them"
+local FORK = "$it can try the same text again under another stack, at each level of nesting, so"
+  .. " matching can take exponential time; make its ways start differently"
 local REVERSED_RANGE = "the range $it is reversed, so it never matches; write $mended"
 local REVERSED_COUNT = "the count {$min,$max} is reversed, so it means {$max}; write {$max,$min}"
 
@@ -381,10 +386,15 @@ return function(grammar)
     fusions = 0,
   }
   local endless = find_endless(grammar)
+  local cliques, forks = hazards.cliques(grammar), hazards.forks(grammar, self.analysis)
   for _, rule in ipairs(grammar.rules) do
+    self.rule = rule
+    if cliques[rule] and not rule.home then
+      warn(self, rule.body, CLIQUE, { count = cliques[rule] })
+    end
+    if forks[rule] and not rule.home then warn(self, forks[rule], FORK, {}) end
     -- What goes wrong in one use of a rule with parameters may be right for the others.
     if (rule.origin == "written" or rule.origin == "expression") and not rule.home then
-      self.rule = rule
       model.walk(rule.body, function(e) check_expression(self, e) end)
       if endless[rule] then
         warn(self, rule.body, ENDLESS, { rule = rule.name })

@@ -1,7 +1,7 @@
--- A grammar's warnings: the slips in it and what its reader remarked on, each with its place.
+-- A grammar's warnings: what the lint finds and what its reader remarked on, each with its place.
 local core = require "peg.core"
 local display = require "peg.explore.display"
-local find_slips = require "peg.explore.lint"
+local lint = require "peg.explore.lint"
 local model = require "peg.explore.model"
 
 ---@class peg.Warning
@@ -20,7 +20,7 @@ local function order_of(remark) return (remark.source or 0) << 32 | (remark.posi
 ---@param grammar peg.Model
 ---@return peg.Finding[]
 local function find_all(grammar)
-  local remarks, locators, findings = find_slips(grammar), {}, {}
+  local remarks, locators, findings = lint(grammar), {}, {}
   table.move(grammar.remarks, 1, #grammar.remarks, #remarks + 1, remarks)
   for i, remark in ipairs(display.sort_by(remarks, order_of)) do
     local source, rule = remark.source, remark.rule or grammar.start
