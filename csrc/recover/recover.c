@@ -157,7 +157,7 @@ static bool recover(recovery *r) {
 peg_status peg_recover_from(const peg_recovery_task *task, peg_matcher *matcher,
                             const peg_request *request, peg_recovery *out) {
   recovery r = {task, matcher,
-                .reporter.run = {task->explainer, task->cache, request->rule, &r.draft}};
+                .reporter.run = {task->explainer, task->cache, request->rule, &r.draft, NULL}};
   peg_trials_begin(&r.trials, (peg_run){matcher, task->cache, request->rule, &r.draft, NULL},
                    &r.draft);
   task->cache->pins++;

@@ -118,7 +118,7 @@ static int find(lua_State *L) {
   struct {
     step step;
     peg_lua_search search;
-  } local, *self = &local;
+  } local, *self;
   peg_lua_decoder *decoder = check_call(L, &local.search.attempt, INIT, PEG_NEEDS_FIRST_MATCH);
   self = peg_lua_decoding_room(L, decoder, &local, sizeof local);
   if (self != &local) self->search.attempt = local.search.attempt;
