@@ -104,6 +104,25 @@ describe("a thread with 128 KB of stack", function()
     )
   end
 
+  it("compiles every program for expressions that nest as deeply as they may", function()
+    local preparation = [[
+      local grammars = {
+        peg.compile("a <- " .. ("!"):rep(990) .. "'x' ."),
+        peg.compile("a <- " .. ("&("):rep(490) .. "'x'" .. (")"):rep(490) .. " ."),
+        peg.compile("a <- " .. ("('x' / 'y' "):rep(330) .. (")+"):rep(330)),
+      }
+    ]]
+    local script = [[
+      local count = 0
+      for _, g in ipairs(grammars) do
+        local long = ("x"):rep(100000) .. "?"
+        count = count + #select(2, g:recover(long)) + (g:apply "x" and 1 or 0) + #g:match "x".text
+      end
+      return count
+    ]]
+    assert.equal("9\n", on_small_stack(script, preparation))
+  end)
+
   it("matches ABNF that nests as deeply as it may", function()
     local preparation = [=[
       local function nest(open, close, depth)

@@ -1,4 +1,5 @@
-// From expressions to instructions.
+// From expressions to instructions. The generators are not inlined, so that each level of nesting
+// takes only its own share of the C stack.
 #include "compile/facts.h"
 #include "compile/generator.h"
 #include "compile/prefix.h"
@@ -16,7 +17,7 @@ static void generate_byte(peg_emitter *e, peg_byteset bytes, peg_exit fail) {
   peg_emit_advance(e, 1);
 }
 
-static void generate_char(peg_emitter *e, const peg_ir *ir, peg_exit fail) {
+PEG_NOINLINE static void generate_char(peg_emitter *e, const peg_ir *ir, peg_exit fail) {
   if (!peg_bytes_meet(e->flow.next, PEG_HIGH_BYTES)) {
     generate_byte(e, peg_bytes_up_to(ir->chars, 0x7F), fail);
     return;
@@ -50,7 +51,7 @@ static void generate_memoised_span(peg_emitter *e, peg_byteset bytes, uint32_t s
   peg_place_label(e, done);
 }
 
-static void generate_span(generator *g, const peg_ir *ir) {
+PEG_NOINLINE static void generate_span(generator *g, const peg_ir *ir) {
   peg_emitter *e = &g->e;
   if (!peg_bytes_meet(e->flow.next, *ir->bytes)) return;
   uint32_t scan = peg_pool_scan(&e->pool, *ir->bytes);
@@ -62,13 +63,13 @@ static void generate_span(generator *g, const peg_ir *ir) {
   peg_changed(e, next_after(ir));
 }
 
-static void generate_text(peg_emitter *e, const peg_ir *ir, peg_exit fail) {
+PEG_NOINLINE static void generate_text(peg_emitter *e, const peg_ir *ir, peg_exit fail) {
   peg_emit_unless(e, PEG_HIGH_BYTES, peg_exit_label(e, fail));
   require(e, step_op(PEG_STEP_TEXT, 0, peg_pool_scan(&e->pool, *ir->bytes)), fail);
   peg_changed(e, PEG_ALL_BYTES);
 }
 
-static void generate_step(peg_emitter *e, const peg_ir *ir, peg_exit fail) {
+PEG_NOINLINE static void generate_step(peg_emitter *e, const peg_ir *ir, peg_exit fail) {
   if (peg_step_may_fail(ir->step->byte))
     require(e, *ir->step, fail);
   else
@@ -90,7 +91,7 @@ static peg_instruction text_of(const peg_ir *const *members, uint32_t count) {
   return test;
 }
 
-static void generate_sequence(generator *g, const peg_ir *ir, peg_exit fail) {
+PEG_NOINLINE static void generate_sequence(generator *g, const peg_ir *ir, peg_exit fail) {
   for (uint32_t i = 0; i < ir->count;) {
     peg_instruction text = text_of(ir->parts + i, ir->count - i);
     if (text.byte < 2 || g->unit->model->open_ended) {
@@ -158,7 +159,7 @@ static void generate_alternative(generator *g, const peg_ir *ir, const stop *at,
   peg_end_attempt(&g->e, &attempt);
 }
 
-static void generate_choice(generator *g, const peg_ir *ir, peg_exit fail) {
+PEG_NOINLINE static void generate_choice(generator *g, const peg_ir *ir, peg_exit fail) {
   peg_emitter *e = &g->e;
   stop *stops = PEG_NEW(e->arena, stop, ir->count + 1);
   peg_byteset later = PEG_NO_BYTES;
@@ -178,7 +179,7 @@ static void generate_choice(generator *g, const peg_ir *ir, peg_exit fail) {
   peg_place_label(e, done);
 }
 
-static void generate_longest(generator *g, const peg_ir *ir, peg_exit fail) {
+PEG_NOINLINE static void generate_longest(generator *g, const peg_ir *ir, peg_exit fail) {
   peg_emitter *e = &g->e;
   uint32_t slot = peg_take_slots(e, PEG_LONGEST_SLOTS);
   peg_emit(e, step_op(PEG_STEP_LONGEST_BEGIN, slot, 0));
@@ -233,7 +234,7 @@ static void generate_round(generator *g, const peg_ir *round, peg_label done) {
   if (g->unit->variant.ticking) peg_emit(e, op(PEG_OP_TICK, 0, 0));
 }
 
-static void generate_star(generator *g, const peg_ir *ir, peg_exit fail) {
+PEG_NOINLINE static void generate_star(generator *g, const peg_ir *ir, peg_exit fail) {
   peg_emitter *e = &g->e;
   const peg_ir *round = ir->parts[0];
   peg_label done = peg_new_label(e);
@@ -266,7 +267,7 @@ void peg_generate_memoised_loop(generator *g, const peg_ir *ir) {
 }
 
 // After a round that changed nothing the others would change nothing either.
-static void generate_count(generator *g, const peg_ir *ir, peg_exit fail) {
+PEG_NOINLINE static void generate_count(generator *g, const peg_ir *ir, peg_exit fail) {
   peg_emitter *e = &g->e;
   const peg_ir *round = ir->parts[0];
   bool may_stall = peg_may_be_empty(round);
@@ -300,7 +301,7 @@ PEG_NOINLINE static bool filter_words(generator *g, const peg_ir *ir, peg_label 
   return true;
 }
 
-static void generate_not(generator *g, const peg_ir *part, peg_exit fail) {
+PEG_NOINLINE static void generate_not(generator *g, const peg_ir *part, peg_exit fail) {
   peg_emitter *e = &g->e;
   peg_label done = peg_new_label(e);
   if (!filter_words(g, part, done)) peg_emit_unless(e, peg_viable(part), done);
@@ -313,7 +314,7 @@ static void generate_not(generator *g, const peg_ir *part, peg_exit fail) {
 }
 
 // Here it is success that is undone.
-static void generate_and(generator *g, const peg_ir *part, peg_exit fail) {
+PEG_NOINLINE static void generate_and(generator *g, const peg_ir *part, peg_exit fail) {
   peg_emitter *e = &g->e;
   peg_label done = peg_new_label(e);
   peg_emit_unless(e, peg_viable(part), peg_exit_label(e, fail));
@@ -326,7 +327,7 @@ static void generate_and(generator *g, const peg_ir *part, peg_exit fail) {
 }
 
 // A node that can have no children is written in one go, once it has matched.
-static void generate_node(generator *g, const peg_ir *ir, peg_exit fail) {
+PEG_NOINLINE static void generate_node(generator *g, const peg_ir *ir, peg_exit fail) {
   peg_emitter *e = &g->e;
   bool is_leaf = !(ir->parts[0]->facts->effects & PEG_MAKES_NODES);
   uint32_t slot = peg_take_slots(e, 1);
@@ -337,7 +338,7 @@ static void generate_node(generator *g, const peg_ir *ir, peg_exit fail) {
   peg_changed(e, e->flow.next);
 }
 
-static void generate_push(generator *g, const peg_ir *part, peg_exit fail) {
+PEG_NOINLINE static void generate_push(generator *g, const peg_ir *part, peg_exit fail) {
   uint32_t slot = peg_take_slots(&g->e, 1);
   peg_emit(&g->e, op(PEG_OP_SAVE, slot, 0));
   peg_generate_code(g, part, fail);
@@ -345,7 +346,7 @@ static void generate_push(generator *g, const peg_ir *part, peg_exit fail) {
   peg_changed(&g->e, g->e.flow.next);
 }
 
-static void generate_guard(generator *g, const peg_ir *ir, peg_exit fail) {
+PEG_NOINLINE static void generate_guard(generator *g, const peg_ir *ir, peg_exit fail) {
   peg_instruction ask = *ir->step;
   ask.slot = peg_take_slots(&g->e, 1);
   peg_emit(&g->e, op(PEG_OP_SAVE, ask.slot, 0));

@@ -3,7 +3,7 @@
 #include "compile/lowering.h"
 
 // An expression nested deeper than this becomes a routine, so that no pass recurses far.
-enum { MAX_DEPTH = 24 };
+enum { MAX_DEPTH = 16 };
 
 static const peg_ir *lower_call(lowering *l, const peg_expr *call, context c) {
   return peg_lower_body_call(l, call->rule, recurs(l, call), c);

@@ -93,9 +93,7 @@ static void compile(void *data) {
 peg_compiled *peg_cache_compile(peg_cache *cache, uint32_t rule, peg_build build, bool memoised) {
   if (!cache->entries && !run_task(&(task){.cache = cache}, analyse)) return NULL;
   // Memoised programs stay, because the table of a search that will be resumed knows their scans.
-  // So do all where an attempt may be waiting for a function of the host.
-  if (cache->program_bytes > MAX_PROGRAM_BYTES && !cache->model->has_functions && !cache->pins)
-    discard_all(cache, false);
+  if (cache->program_bytes > MAX_PROGRAM_BYTES && !cache->pins) discard_all(cache, false);
   // Which repair wins may depend on the program, so recovery has only the one.
   bool plain = cache->options->unoptimised && build != PEG_BUILD_RECOVERY;
   peg_variant variant = {rule,

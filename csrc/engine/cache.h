@@ -32,7 +32,7 @@ typedef struct {
   peg_recursion recursion;
   peg_wording wording; // once a program that reports failures has been compiled
   peg_tokens tokens;   // once one that recovers has
-  uint32_t pins;       // while there are any, no program is freed
+  uint32_t pins; // attempts under way, which may be waiting for the host; they keep all programs
 } peg_cache;
 
 void peg_cache_free(peg_cache *cache);

@@ -63,9 +63,12 @@ static inline peg_outcome run(peg_matcher *matcher, task *t) {
   if (PEG_UNLIKELY(matcher->memoising) && !peg_memo_prepare(matcher, t->program))
     return PEG_STOPPED;
   go_to_start(matcher, t);
-  if (compiled->native) return peg_native_run(compiled->native, matcher);
-  if (compiled->patience == INT64_MAX) return peg_vm_run(matcher, t->program);
-  return run_cold(matcher, t->cache, compiled);
+  t->cache->pins++;
+  peg_outcome outcome = compiled->native ? peg_native_run(compiled->native, matcher)
+                        : compiled->patience == INT64_MAX ? peg_vm_run(matcher, t->program)
+                                                          : run_cold(matcher, t->cache, compiled);
+  t->cache->pins--;
+  return outcome;
 }
 
 PEG_NOINLINE static peg_outcome start_again(peg_matcher *matcher, task *t, peg_outcome cause) {
