@@ -294,8 +294,8 @@ typedef struct {
   const peg_value *tree;
 } peg_source;
 
-typedef struct peg_model {
-  peg_notation notation; // for showing and for reading more text; matching never asks
+typedef struct peg_model { // NOLINT(*.Padding): each array stands beside its count
+  peg_notation notation;   // for showing and for reading more text; matching never asks
   peg_encoding encoding;
   bool context_free; // choices and repetitions give back what they took, as in ABNF
   bool fold_names;   // rule names ignore ASCII case

@@ -3,8 +3,10 @@
 
 static void offer_rules(peg_builder *b, peg_nearest *nearest) {
   peg_nearest_offer_all(nearest, b->model);
-  for (const peg_rule *rule = b->rules.items; rule < b->rules.items + b->rules.count; rule++)
-    if (peg_is_supplied(b, rule->name)) peg_nearest_offer(nearest, rule->name);
+  for (uint32_t i = 0; i < b->rules.count; i++) {
+    peg_string name = b->rules.items[i].name;
+    if (peg_is_supplied(b, name)) peg_nearest_offer(nearest, name);
+  }
 }
 
 const char *peg_suggestion(peg_builder *b, peg_nearest nearest) {

@@ -346,7 +346,8 @@ static bool is_group(const form *f) {
 
 static level open_level(reader *r, const peg_value *object) {
   level l = {object, .form = read_form(r, object)};
-  if (l.form->field) l.field = enter_field(r, object, l.form->name, l.form->field);
+  if (!l.form->field) return l;
+  l.field = enter_field(r, object, l.form->name, l.form->field);
   if (is_group(l.form) && l.field->kind != PEG_VALUE_ARRAY)
     reject_type(r, l.field, "an array of expressions");
   return l;
@@ -354,7 +355,7 @@ static level open_level(reader *r, const peg_value *object) {
 
 // The next part to read, or NULL.
 static const peg_value *enter_part(reader *r, const level *l) {
-  if (!is_group(l->form)) return l->parts.count == 0 ? l->field : NULL;
+  if (!l->field || !is_group(l->form)) return l->parts.count == 0 ? l->field : NULL;
   if (l->parts.count > 0) leave(r);
   return l->parts.count < l->field->count ? enter(r, l->field, l->parts.count) : NULL;
 }
@@ -385,9 +386,11 @@ static peg_expr *close_level(reader *r, const level *l) {
 
 static peg_expr *read_expr(reader *r, const peg_value *object) {
   PEG_LIST(level) levels = {0};
-  for (;; object = enter_part(r, &levels.items[levels.count - 1])) {
-    if (object) {
-      PEG_PUSH(r->b->scratch, levels, open_level(r, object));
+  PEG_PUSH(r->b->scratch, levels, open_level(r, object));
+  for (;;) {
+    const peg_value *part = enter_part(r, &levels.items[levels.count - 1]);
+    if (part) {
+      PEG_PUSH(r->b->scratch, levels, open_level(r, part));
       continue;
     }
     peg_expr *expr = close_level(r, &levels.items[--levels.count]);

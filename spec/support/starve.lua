@@ -68,6 +68,11 @@ function starve.tasks.compose(compile)
   return must(g:parse "(1)(2)end.").text .. tostring(must(g:parse "(1)(22)end."))
 end
 
+function starve.tasks.dialect()
+  local g = peg.compile "S <- $x<A> ↑ $x / 'c'  A <- < [ab] >  %whitespace <- ' '*"
+  return must(g:parse " a a ").text .. #g.warnings
+end
+
 function starve.tasks.error(compile)
   local err = must(compile():parse "(1 (2 x))")
   return tostring(err) .. table.concat(err.expected)
