@@ -57,7 +57,7 @@ for _, engine in ipairs(support.engines) do
     end)
 
     it("takes part in decoders", function()
-      local d = numbers(is_small):decoder { N = peg.as.number() }
+      local d = numbers(is_small):decoder({ N = peg.as.number() })
       assert.same({ 1, 2 }, { d:parse "1,2" })
       assert.equal("300 is too large", select(2, d:parse "1,300").message)
       assert.is_nil(d:match "300")
