@@ -20,12 +20,12 @@ void peg_lower(peg_unit *unit, const peg_recursion *recursion) {
   context c = {PEG_MODE_NON_ATOMIC, makes_tree || build == PEG_BUILD_VALUES, .marks = recovers};
   if (notes_failures(&l)) l.brackets = peg_find_brackets(unit->arena, unit->model);
   l.current = peg_lower_routine(&l, (job){NULL, PEG_NONE, .context = c}, PEG_NONE);
-  if (recovers) l.token_end = note(&l, PEG_NOTE_TOKEN, 0);
+  if (recovers) l.token_end = note_ir(&l, PEG_NOTE_TOKEN, 0);
   bool is_leaf = makes_tree && unit->model->rules[unit->variant.rule].is_leaf;
   const peg_ir *body =
       peg_lower_body_call(&l, unit->variant.rule, false, is_leaf ? without_nodes(c) : c);
   uint32_t symbol = unit->model->rules[unit->variant.rule].symbol;
-  l.current->body = makes_tree ? node(&l, symbol, 0, body) : body;
+  l.current->body = makes_tree ? node_ir(&l, symbol, 0, body) : body;
   for (uint32_t i = 1; i < l.jobs.count; i++) {
     l.current = unit->routines.items[i];
     l.current->body = lower_job(&l, l.jobs.items[i]);

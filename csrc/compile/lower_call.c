@@ -81,8 +81,8 @@ static bool can_loop(const lowering *l, uint32_t rule, context c) {
 static const peg_ir *take_seed(lowering *l, uint32_t rule, context c) {
   unsigned effects =
       (c.builds ? PEG_MAKES_NODES : 0) | (l->recursion->uses_stack ? PEG_USES_STACK : 0);
-  return step(l, PEG_STEP_SEED_TAKE,
-              (peg_instruction){.slot = effects, .routine.key = seed_key(rule, c)});
+  return step_ir(l, PEG_STEP_SEED_TAKE,
+                 (peg_instruction){.slot = effects, .routine.key = seed_key(rule, c)});
 }
 
 context peg_lower_context(const lowering *l, uint32_t rule, context c) {

@@ -14,7 +14,7 @@ typedef struct {
 
 static const peg_ir *wrap(lowering *l, loop *lp, uint32_t symbol, uint32_t tag) {
   lp->wraps = true;
-  return node(l, PEG_SYMBOL_WRAP, 0, node(l, symbol, tag, l->unit->empty));
+  return node_ir(l, PEG_SYMBOL_WRAP, 0, node_ir(l, symbol, tag, l->unit->empty));
 }
 
 // Adds wraps for the nodes that padding makes when it matches nothing, the last first. Gives their
@@ -30,7 +30,8 @@ static uint32_t add_empty_nodes(lowering *l, loop *lp, const peg_expr *expr, con
                           peg_lower_context(l, expr->rule, under_node(l, expr->rule, c)), ir);
   if (!makes_node(l, expr->rule, c)) return count;
   lp->wraps = true;
-  *ir = then(l, *ir, node(l, PEG_SYMBOL_WRAP, count + 1, node(l, rule->symbol, 0, l->unit->empty)));
+  *ir = then(l, *ir,
+             node_ir(l, PEG_SYMBOL_WRAP, count + 1, node_ir(l, rule->symbol, 0, l->unit->empty)));
   return count + 1;
 }
 
@@ -115,7 +116,7 @@ const peg_ir *peg_lower_as_loop(lowering *l, uint32_t rule, context c) {
   loop lp = {rule, .wraps = false};
   const peg_ir *seed = lower_seed(l, &lp, body, first, c);
   const peg_ir *grown = then(l, seed, lower_rounds(l, &lp, body, c));
-  if (lp.wraps) grown = node(l, PEG_SYMBOL_GROUP, 0, grown);
+  if (lp.wraps) grown = node_ir(l, PEG_SYMBOL_GROUP, 0, grown);
   if (lp.conditions.count > 0) {
     const peg_ir *holds =
         peg_ir_new(l->unit, PEG_IR_SEQUENCE, lp.conditions.items, lp.conditions.count);

@@ -30,7 +30,7 @@ const peg_ir *peg_lower_members(lowering *l, const peg_expr *expr, uint32_t from
 
 static const peg_ir *lower_sequence(lowering *l, const peg_expr *expr, context c) {
   const peg_ir *ir = peg_lower_members(l, expr, 0, expr->count, c);
-  return makes_list(l, expr, c) ? node(l, PEG_SYMBOL_LIST, 0, ir) : ir;
+  return makes_list(l, expr, c) ? node_ir(l, PEG_SYMBOL_LIST, 0, ir) : ir;
 }
 
 static const peg_ir *lower_alternatives(lowering *l, const peg_expr *expr, context c) {
@@ -127,8 +127,8 @@ static const peg_ir *lower_lookbehind(lowering *l, const peg_expr *expr, context
     peg_instruction stride = {.stride = {ways.items[i].width, l->model->encoding}};
     const peg_ir *way =
         in_scope(l, PEG_SCOPE_NEGATION, peg_lower_expr(l, ways.items[i].expr, inside));
-    parts[i] =
-        then(l, step(l, PEG_STEP_BACK, stride), or_else(l, way, step(l, PEG_STEP_FORTH, stride)));
+    parts[i] = then(l, step_ir(l, PEG_STEP_BACK, stride),
+                    or_else(l, way, step_ir(l, PEG_STEP_FORTH, stride)));
   }
   const peg_ir *ir =
       peg_ir_wrap(l->unit, PEG_IR_AND, peg_ir_new(l->unit, PEG_IR_CHOICE, parts, ways.count));
@@ -137,7 +137,7 @@ static const peg_ir *lower_lookbehind(lowering *l, const peg_expr *expr, context
 
 static const peg_ir *guarded(lowering *l, const peg_expr *guard, const peg_ir *body) {
   peg_ir *ir = peg_ir_wrap(l->unit, PEG_IR_GUARD, body);
-  ir->step = step(l, PEG_STEP_GUARD, (peg_instruction){.expr = guard})->step;
+  ir->step = step_ir(l, PEG_STEP_GUARD, (peg_instruction){.expr = guard})->step;
   return ir;
 }
 
@@ -156,7 +156,7 @@ static const peg_ir *lower_push(lowering *l, const peg_expr *expr, context c) {
   l->current->effects |= PEG_USES_STACK;
   const peg_ir *ir = peg_ir_wrap(l->unit, PEG_IR_PUSH, peg_lower_expr(l, expr->parts[0], c));
   if (!expr->entry.bytes) return ir;
-  return then(l, ir, step(l, PEG_STEP_NAME, (peg_instruction){.expr = expr}));
+  return then(l, ir, step_ir(l, PEG_STEP_NAME, (peg_instruction){.expr = expr}));
 }
 
 // In a recovery, the rule that has a commit's name may pass over the text at which it fails.
@@ -164,17 +164,17 @@ static const peg_ir *lower_excuse(lowering *l, const peg_expr *commit, context c
   context inside = {c.mode, false, c.depth, true, .home = c.home};
   const peg_ir *ir =
       in_scope(l, PEG_SCOPE_NEGATION, peg_lower_body_call(l, commit->commit.rule, false, inside));
-  if (wants(l, c, PEG_BUILD_TREE)) ir = node(l, peg_error_symbol(l->model), 0, ir);
-  if (!notes_failures(l)) ir = then(l, ir, note(l, PEG_NOTE_EXCUSED, commit->id));
-  return then(l, step(l, PEG_STEP_EXCUSED, (peg_instruction){.number = commit->id}), ir);
+  if (wants(l, c, PEG_BUILD_TREE)) ir = node_ir(l, peg_error_symbol(l->model), 0, ir);
+  if (!notes_failures(l)) ir = then(l, ir, note_ir(l, PEG_NOTE_EXCUSED, commit->id));
+  return then(l, step_ir(l, PEG_STEP_EXCUSED, (peg_instruction){.number = commit->id}), ir);
 }
 
 static const peg_ir *lower_commit(lowering *l, const peg_expr *expr, context c) {
   const peg_ir *ir = peg_lower_expr(l, expr->parts[0], c);
   if (c.looks) return ir;
-  const peg_ir *end = step(l, PEG_STEP_COMMIT, (peg_instruction){0});
+  const peg_ir *end = step_ir(l, PEG_STEP_COMMIT, (peg_instruction){0});
   if (notes_failures(l) || l->unit->variant.build == PEG_BUILD_RECOVERY) {
-    end = then(l, note(l, PEG_NOTE_COMMIT, expr->id), end);
+    end = then(l, note_ir(l, PEG_NOTE_COMMIT, expr->id), end);
     if (expr->commit.rule != PEG_NONE) end = or_else(l, lower_excuse(l, expr, c), end);
   }
   return or_else(l, ir, end);

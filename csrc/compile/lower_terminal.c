@@ -42,21 +42,21 @@ static const peg_ir *lower_literal(lowering *l, const peg_expr *expr, context c)
 
 static const peg_ir *lower_stack_operation(lowering *l, const peg_expr *expr) {
   peg_instruction operand = {.expr = expr};
-  if (expr->kind == PEG_EXPR_PUSH_LITERAL) return step(l, PEG_STEP_PUSH_LITERAL, operand);
+  if (expr->kind == PEG_EXPR_PUSH_LITERAL) return step_ir(l, PEG_STEP_PUSH_LITERAL, operand);
   if ((expr->kind == PEG_EXPR_PEEK || expr->kind == PEG_EXPR_DROP) && expr->entry.bytes)
-    return step(l, expr->kind == PEG_EXPR_PEEK ? PEG_STEP_RECALL : PEG_STEP_UNWIND, operand);
-  if (expr->kind == PEG_EXPR_DROP) return step(l, PEG_STEP_DROP, (peg_instruction){0});
+    return step_ir(l, expr->kind == PEG_EXPR_PEEK ? PEG_STEP_RECALL : PEG_STEP_UNWIND, operand);
+  if (expr->kind == PEG_EXPR_DROP) return step_ir(l, PEG_STEP_DROP, (peg_instruction){0});
   bool takes_top = expr->kind == PEG_EXPR_PEEK || expr->kind == PEG_EXPR_POP;
-  const peg_ir *peek = step(l, takes_top ? PEG_STEP_PEEK : PEG_STEP_PEEK_SLICE, operand);
+  const peg_ir *peek = step_ir(l, takes_top ? PEG_STEP_PEEK : PEG_STEP_PEEK_SLICE, operand);
   if (expr->kind != PEG_EXPR_POP && expr->kind != PEG_EXPR_POP_ALL) return peek;
   operand = (peg_instruction){.number = expr->kind == PEG_EXPR_POP_ALL};
-  return then(l, peek, step(l, PEG_STEP_DROP, operand));
+  return then(l, peek, step_ir(l, PEG_STEP_DROP, operand));
 }
 
 static const peg_ir *lower_anchor(lowering *l, const peg_expr *expr) {
   if (expr->kind == PEG_EXPR_END) return peg_ir_terminal(l->unit, (peg_ir){.kind = PEG_IR_END});
   peg_step_kind kind = expr->kind == PEG_EXPR_START ? PEG_STEP_AT_START : PEG_STEP_AT_BOUNDARY;
-  return step(l, kind, (peg_instruction){.number = l->model->encoding});
+  return step_ir(l, kind, (peg_instruction){.number = l->model->encoding});
 }
 
 const peg_ir *peg_lower_terminal(lowering *l, const peg_expr *expr, context c) {
@@ -72,7 +72,7 @@ const peg_ir *peg_lower_terminal(lowering *l, const peg_expr *expr, context c) {
   case PEG_EXPR_EXTERNAL:
     l->unit->unchecked |= l->model->encoding == PEG_UTF8;
     return valued(l, PEG_SYMBOL_ELEMENTS,
-                  step(l, PEG_STEP_EXTERNAL, (peg_instruction){.expr = expr}), c);
+                  step_ir(l, PEG_STEP_EXTERNAL, (peg_instruction){.expr = expr}), c);
   case PEG_EXPR_ANY: set = peg_charset_range(l->unit->arena, 0, PEG_ILL_FORMED); break;
   case PEG_EXPR_SET:
   case PEG_EXPR_VALUE:

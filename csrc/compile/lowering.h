@@ -93,7 +93,7 @@ static inline const peg_ir *counted(lowering *l, const peg_ir *round, uint64_t r
   return ir;
 }
 
-static inline const peg_ir *step(lowering *l, peg_step_kind kind, peg_instruction operands) {
+static inline const peg_ir *step_ir(lowering *l, peg_step_kind kind, peg_instruction operands) {
   operands.op = PEG_OP_STEP;
   operands.byte = (uint8_t)kind;
   const peg_instruction *copy = peg_arena_copy(l->unit->arena, &operands, 1, sizeof operands);
@@ -102,7 +102,8 @@ static inline const peg_ir *step(lowering *l, peg_step_kind kind, peg_instructio
   return ir;
 }
 
-static inline const peg_ir *node(lowering *l, uint32_t symbol, uint32_t tag, const peg_ir *inside) {
+static inline const peg_ir *node_ir(lowering *l, uint32_t symbol, uint32_t tag,
+                                    const peg_ir *inside) {
   peg_ir *ir = peg_ir_wrap(l->unit, PEG_IR_NODE, inside);
   ir->number = symbol | tag << PEG_SYMBOL_BITS;
   l->current->effects |= PEG_MAKES_NODES;
@@ -112,21 +113,21 @@ static inline const peg_ir *node(lowering *l, uint32_t symbol, uint32_t tag, con
 
 static inline const peg_ir *tagged(lowering *l, uint32_t tag, const peg_ir *ir, context c) {
   if (tag == 0 || !wants(l, c, PEG_BUILD_TREE)) return ir;
-  if (ir->kind != PEG_IR_NODE) return node(l, PEG_SYMBOL_TAGGER, tag, ir);
-  return node(l, peg_node_symbol(&(peg_node){.label = ir->number}), tag, ir->parts[0]);
+  if (ir->kind != PEG_IR_NODE) return node_ir(l, PEG_SYMBOL_TAGGER, tag, ir);
+  return node_ir(l, peg_node_symbol(&(peg_node){.label = ir->number}), tag, ir->parts[0]);
 }
 
 static inline const peg_ir *valued(lowering *l, uint32_t symbol, const peg_ir *ir, context c) {
-  return wants(l, c, PEG_BUILD_VALUES) ? node(l, symbol, 0, ir) : ir;
+  return wants(l, c, PEG_BUILD_VALUES) ? node_ir(l, symbol, 0, ir) : ir;
 }
 
-static inline const peg_ir *note(lowering *l, peg_note_kind kind, uint32_t subject) {
-  return step(l, PEG_STEP_NOTE, (peg_instruction){.note = {kind, subject}});
+static inline const peg_ir *note_ir(lowering *l, peg_note_kind kind, uint32_t subject) {
+  return step_ir(l, PEG_STEP_NOTE, (peg_instruction){.note = {kind, subject}});
 }
 
 static inline const peg_ir *noting_failure(lowering *l, const peg_ir *ir, peg_note_kind kind,
                                            uint32_t subject) {
-  return or_else(l, ir, then(l, note(l, kind, subject), l->unit->fail));
+  return or_else(l, ir, then(l, note_ir(l, kind, subject), l->unit->fail));
 }
 
 static inline const peg_ir *expected(lowering *l, const peg_expr *expr, const peg_ir *ir) {
@@ -137,8 +138,8 @@ static inline const peg_ir *expected(lowering *l, const peg_expr *expr, const pe
 static inline const peg_ir *noting(lowering *l, peg_note_kind entry, uint32_t scope,
                                    const peg_ir *ir) {
   if (!takes_notes(l)) return ir;
-  const peg_ir *success = then(l, ir, note(l, PEG_NOTE_SUCCEED, scope));
-  return then(l, note(l, entry, scope), noting_failure(l, success, PEG_NOTE_FAIL, scope));
+  const peg_ir *success = then(l, ir, note_ir(l, PEG_NOTE_SUCCEED, scope));
+  return then(l, note_ir(l, entry, scope), noting_failure(l, success, PEG_NOTE_FAIL, scope));
 }
 
 static inline const peg_ir *in_scope(lowering *l, uint32_t scope, const peg_ir *ir) {
@@ -150,8 +151,9 @@ static inline bool leaps(const lowering *l) {
 }
 
 static inline const peg_ir *leap(lowering *l, const peg_ir *quiet_round, uint32_t rounds) {
-  const peg_ir *start = step(l, PEG_STEP_ASK, (peg_instruction){.note = {PEG_NOTE_LEAP, rounds}});
-  const peg_ir *end = step(l, PEG_STEP_ASK, (peg_instruction){.note = {PEG_NOTE_LAND, rounds}});
+  const peg_ir *start =
+      step_ir(l, PEG_STEP_ASK, (peg_instruction){.note = {PEG_NOTE_LEAP, rounds}});
+  const peg_ir *end = step_ir(l, PEG_STEP_ASK, (peg_instruction){.note = {PEG_NOTE_LAND, rounds}});
   const peg_ir *run = counted(l, peg_ir_wrap(l->unit, PEG_IR_ROUND, quiet_round), rounds, false);
   return then(l, start, then(l, run, end));
 }
@@ -188,7 +190,7 @@ static inline bool makes_node(const lowering *l, uint32_t index, context c) {
 }
 
 static inline const peg_ir *with_node(lowering *l, uint32_t rule, const peg_ir *inside, context c) {
-  return makes_node(l, rule, c) ? node(l, l->model->rules[rule].symbol, 0, inside) : inside;
+  return makes_node(l, rule, c) ? node_ir(l, l->model->rules[rule].symbol, 0, inside) : inside;
 }
 
 static inline context under_node(const lowering *l, uint32_t rule, context c) {

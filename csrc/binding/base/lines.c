@@ -5,23 +5,11 @@
 // Keys, in the registry, the indexes of the subjects in use, one table for each encoding.
 static const char shared_keys[PEG_BYTES + 1];
 
-static void push_shared(lua_State *L, peg_encoding encoding) {
-  if (lua_rawgetp(L, LUA_REGISTRYINDEX, &shared_keys[encoding]) != LUA_TNIL) return;
-  lua_pop(L, 1);
-  lua_newtable(L);
-  lua_createtable(L, 0, 1);
-  lua_pushliteral(L, "v");
-  lua_setfield(L, -2, "__mode");
-  lua_setmetatable(L, -2);
-  lua_pushvalue(L, -1);
-  lua_rawsetp(L, LUA_REGISTRYINDEX, &shared_keys[encoding]);
-}
-
 // The index holds its subject, whose address is therefore a safe key for as long as it lives.
 peg_lines *peg_lua_push_lines(lua_State *L, int subject, peg_encoding encoding) {
   subject = lua_absindex(L, subject);
   peg_string text = peg_lua_to_string(L, subject);
-  push_shared(L, encoding);
+  peg_lua_push_weak_table(L, &shared_keys[encoding]);
   if (lua_rawgetp(L, -1, text.bytes) == LUA_TNIL) {
     lua_pop(L, 1);
     peg_lines_init(lua_newuserdatauv(L, peg_lines_size(text.length), 1), text, encoding);

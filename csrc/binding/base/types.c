@@ -60,6 +60,18 @@ void peg_lua_push_finalizer(lua_State *L, const char *type, lua_CFunction finali
   lua_rawsetp(L, LUA_REGISTRYINDEX, type);
 }
 
+void peg_lua_push_weak_table(lua_State *L, const void *key) {
+  if (lua_rawgetp(L, LUA_REGISTRYINDEX, key) != LUA_TNIL) return;
+  lua_pop(L, 1);
+  lua_newtable(L);
+  lua_createtable(L, 0, 1);
+  lua_pushliteral(L, "v");
+  lua_setfield(L, -2, "__mode");
+  lua_setmetatable(L, -2);
+  lua_pushvalue(L, -1);
+  lua_rawsetp(L, LUA_REGISTRYINDEX, key);
+}
+
 void peg_lua_copy_table(lua_State *L, int index) {
   index = lua_absindex(L, index);
   lua_createtable(L, 0, 8);

@@ -34,6 +34,8 @@ static inline void *peg_lua_check(lua_State *L, int arg, const char *type) {
 void peg_lua_new_type(lua_State *L, const char *type);
 // Pushes the metatable of a private type that only needs finalizing.
 void peg_lua_push_finalizer(lua_State *L, const char *type, lua_CFunction finalize);
+// Pushes the table with weak values that the registry has under that address, made on first use.
+void peg_lua_push_weak_table(lua_State *L, const void *key);
 // Pushes a copy of the table at `index`.
 void peg_lua_copy_table(lua_State *L, int index);
 size_t peg_lua_count_entries(lua_State *L, int index);

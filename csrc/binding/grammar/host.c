@@ -8,16 +8,7 @@
 static const char functions_key[] = "peg.functions";
 
 void peg_lua_enlist_functions(lua_State *L, const peg_lua_grammar *grammar) {
-  if (lua_rawgetp(L, LUA_REGISTRYINDEX, functions_key) == LUA_TNIL) {
-    lua_pop(L, 1);
-    lua_newtable(L);
-    lua_createtable(L, 0, 1);
-    lua_pushliteral(L, "v");
-    lua_setfield(L, -2, "__mode");
-    lua_setmetatable(L, -2);
-    lua_pushvalue(L, -1);
-    lua_rawsetp(L, LUA_REGISTRYINDEX, functions_key);
-  }
+  peg_lua_push_weak_table(L, functions_key);
   lua_insert(L, -2);
   lua_rawsetp(L, -2, grammar);
   lua_pop(L, 1);
