@@ -182,7 +182,7 @@ for _, engine in ipairs(support.engines) do
         for expected, call in pairs({
           [text] = function() return d:parse(subject) end,
           ["!" .. text] = function() return "!" .. select(3, d:find(subject)) end,
-          [text .. text] = function() return table.concat(collect(d:gmatch(subject .. subject))) end,
+          [text .. text] = function() return table.concat(collect(d:gmatch(subject:rep(2)))) end,
           ["x x"] = function() return (d:gsub(subject .. " " .. subject, coroutine.yield)) end,
         }) do
           local thread, result = coroutine.create(call), nil

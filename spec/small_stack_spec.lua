@@ -4,14 +4,14 @@ local support = require "spec.support"
 -- Each case nests `open` and `close` around `core`, as deeply as it says, and then too deeply.
 local PROGRAM = [==[
 local peg = require "peg"
-local notation, head, open, core, close, tail, least, reads_only = table.unpack(arg)
+local notation, head, open, core, close, tail, least = table.unpack(arg)
 local options = { notation = notation, word = notation == "ford" and "[a-z]" or nil }
 local function compile(depth)
   return pcall(peg.compile, head .. open:rep(depth) .. core .. close:rep(depth) .. tail, options)
 end
 local ok, g = compile(tonumber(least))
 assert(ok, g)
-for _, method in ipairs(reads_only and {} or { "parse", "recover" }) do
+for _, method in ipairs({ "parse", "recover" }) do
   for _, subject in ipairs({ "x", "x?", { 120 } }) do
     local _, outcome = g[method](g, subject)
     tostring(outcome)
@@ -26,19 +26,19 @@ io.write "done"
 local CASES = {
   { "pest", "a = { ", "(", '"x"', ")", " }", 1000 },
   { "pest", "a = { ", '("x" ~ ', '"x"', ")?", " }", 500 },
-  { "pest", "a = { ", "!", '"x"', "", " }", 1000, "reads only" },
+  { "pest", "a = { ", "!", '"x"', "", " }", 1000 },
   { "pest", "a = { ", "PUSH(", '"x"', ")", " }", 1000 },
   { "pest", "f(x) = { x }  a = { ", "f(", '"x"', ")", " }", 500 },
   { "pest", 'a = { f("x") }  f(x) = { ', "(x | ", "x", ")", " }", 1000 },
   { "ford", "A <- ", "('x' / ", "A 'x'", ")", "", 999 },
   { "ford", "A <- ", "(", "'x'", " 'x')", "", 1000 },
   { "ford", "A <- BEHIND(", "('x' ", "'x'", ")", ")", 999 },
-  { "ford", "A <- ", "BEHIND(", "'x'", ")", "", 1000, "reads only" },
+  { "ford", "A <- ", "BEHIND(", "'x'", ")", "", 1000 },
   { "ford", "A <- 'x'", "^e", "", "", "", 1000 },
   { "pegged", "G: A <- ", "('x' | ", "'x'", ")", "", 999 },
   { "pegged", "G: A < ", "(", "'x'", ")", "", 998 },
   { "pegged", "G: A <- ", ":", "A", "", "", 998 },
-  { "abnf", "a = ", '("(" ', '"x"', ' ")")', "", 1000, "reads only" },
+  { "abnf", "a = ", '("(" ', '"x"', ' ")")', "", 1000 },
   { "abnf", "a = ", "[", '"x"', "]", "", 1000 },
   { "abnf", "a = ", '("x" / ', '"x"', ")", "", 1000 },
   { "crlf", "", '{"kind":"optional","expr":', '{"kind":"anything"}', "}", "", 999 },

@@ -5,13 +5,16 @@
 
 // The context-free matcher, if the request needs it. Without a machine for the rule it is NULL too,
 // and `status` says why.
-static inline peg_cfg *cfg_for(const peg_request *request, peg_status *status) {
+PEG_NOINLINE static peg_cfg *prepare_cfg(const peg_request *request, peg_status *status) {
   peg_cfg *cfg = &request->grammar->cfg;
-  *status = PEG_OK;
-  if (PEG_LIKELY(!request->grammar->model.context_free)) return NULL;
   peg_error error;
   if (!peg_cfg_prepare(cfg, request->rule, &error)) *status = error.status;
   return *status != PEG_OK || peg_cfg_is_deterministic(cfg, request->rule) ? NULL : cfg;
+}
+
+static inline peg_cfg *cfg_for(const peg_request *request, peg_status *status) {
+  *status = PEG_OK;
+  return PEG_LIKELY(!request->grammar->model.context_free) ? NULL : prepare_cfg(request, status);
 }
 
 bool peg_grammar_check_entry(peg_grammar *grammar, uint32_t rule, peg_error *error) {

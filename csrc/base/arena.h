@@ -21,11 +21,13 @@
 #define PEG_PRINTF(string, first) __attribute__((format(PEG_FORMAT, string, first)))
 #define PEG_UNUSED __attribute__((unused))
 #define PEG_NOINLINE __attribute__((noinline))
+#define PEG_ALWAYS_INLINE __attribute__((always_inline))
 #define PEG_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #else
 #define PEG_PRINTF(string, first)
 #define PEG_UNUSED
 #define PEG_NOINLINE
+#define PEG_ALWAYS_INLINE
 #define PEG_LIKELY(condition) (condition)
 #endif
 #define PEG_UNLIKELY(condition) (!PEG_LIKELY(!(condition)))

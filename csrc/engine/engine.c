@@ -54,14 +54,10 @@ static inline void go_to_start(peg_matcher *matcher, const task *t) {
   matcher->recursions.count = 0;
 }
 
-static inline peg_outcome run(peg_matcher *matcher, task *t) {
-  peg_compiled *compiled = peg_cache_get(t->cache, t->rule, t->build, matcher->memoising);
-  if (!compiled) return out_of_memory(matcher);
-  if (PEG_UNLIKELY(compiled->detours > 0)) return PEG_OUTGROWN;
+PEG_ALWAYS_INLINE static inline peg_outcome run_program(peg_matcher *matcher, task *t,
+                                                        peg_compiled *compiled) {
   t->program = compiled->program;
   matcher->routine_count = t->program->routine_count;
-  if (PEG_UNLIKELY(matcher->memoising) && !peg_memo_prepare(matcher, t->program))
-    return PEG_STOPPED;
   go_to_start(matcher, t);
   t->cache->pins++;
   peg_outcome outcome = compiled->native ? peg_native_run(compiled->native, matcher)
@@ -71,6 +67,13 @@ static inline peg_outcome run(peg_matcher *matcher, task *t) {
   return outcome;
 }
 
+PEG_NOINLINE static peg_outcome run_memoised(peg_matcher *matcher, task *t) {
+  peg_compiled *compiled = peg_cache_get(t->cache, t->rule, t->build, true);
+  if (!compiled) return out_of_memory(matcher);
+  return peg_memo_prepare(matcher, compiled->program) ? run_program(matcher, t, compiled)
+                                                      : PEG_STOPPED;
+}
+
 PEG_NOINLINE static peg_outcome start_again(peg_matcher *matcher, task *t, peg_outcome cause) {
   if (cause == PEG_COMMITTED) return PEG_FAILED;
   if (matcher->listener && matcher->listener->restart(matcher) != PEG_PASSED) return PEG_STOPPED;
@@ -78,12 +81,18 @@ PEG_NOINLINE static peg_outcome start_again(peg_matcher *matcher, task *t, peg_o
   if (!matcher->listener) plain->detours = plain->detours > 0 ? plain->detours - 1 : DETOURS;
   matcher->memoising = true;
   peg_matcher_clear(matcher);
-  return run(matcher, t);
+  return run_memoised(matcher, t);
 }
 
 // Each of the two programs runs at most once.
-static inline peg_outcome attempt(peg_matcher *matcher, task *t) {
-  peg_outcome outcome = run(matcher, t);
+PEG_ALWAYS_INLINE static inline peg_outcome attempt(peg_matcher *matcher, task *t) {
+  peg_compiled *plain =
+      matcher->memoising ? NULL : peg_cache_get(t->cache, t->rule, t->build, false);
+  peg_outcome outcome = PEG_OUTGROWN;
+  if (PEG_UNLIKELY(!plain))
+    outcome = matcher->memoising ? run_memoised(matcher, t) : out_of_memory(matcher);
+  else if (PEG_LIKELY(plain->detours == 0))
+    outcome = run_program(matcher, t, plain);
   while (PEG_UNLIKELY(outcome > PEG_STOPPED)) outcome = start_again(matcher, t, outcome);
   return outcome;
 }

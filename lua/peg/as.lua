@@ -83,7 +83,10 @@ function as.record(f) return core.action("record", check_optional_function("reco
 ---The text with each nearest descendant that has an action replaced, or what `f` makes of that.
 ---@param f? fun(text: string): ...
 ---@return peg.Action
-function as.substitute(f) return core.action("substitute", check_optional_function("substitute", f)) end
+function as.substitute(f)
+  f = check_optional_function("substitute", f)
+  return core.action("substitute", f)
+end
 
 -- A rule may have each of these roles once.
 local ROLES = { left = "infix", right = "infix", prefix = "prefix", postfix = "postfix" }

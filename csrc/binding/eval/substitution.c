@@ -24,8 +24,10 @@ static void write_subject(lua_State *L, substitution *s, size_t from, size_t to)
 
 static void write_value(lua_State *L, substitution *s, int index) {
   peg_string text = peg_lua_to_text(L, index);
-  if (!text.bytes) luaL_error(L, "invalid replacement value (a %s)", luaL_typename(L, index));
-  else peg_evaluation_write(L, &s->decoding.evaluation, text.bytes, text.length);
+  if (!text.bytes)
+    luaL_error(L, "invalid replacement value (a %s)", luaL_typename(L, index));
+  else
+    peg_evaluation_write(L, &s->decoding.evaluation, text.bytes, text.length);
 }
 
 static void write_escape(lua_State *L, substitution *s, char escape, int count) {
