@@ -35,10 +35,8 @@ typedef struct {
 
 // An attempt of the decoder, without its subject.
 static inline void peg_lua_aim(lua_State *L, peg_lua_decoder *decoder, peg_lua_attempt *attempt) {
-  *attempt = (peg_lua_attempt){.request = {.grammar = peg_lua_core(L, decoder->view),
-                                           .rule = decoder->rule,
-                                           .output = decoder->output},
-                               .grammar = decoder->grammar};
+  peg_request request = {peg_lua_core(L, decoder->view), decoder->rule, .output = decoder->output};
+  peg_lua_init_attempt(attempt, decoder->grammar, request);
 }
 
 // `local`, or a userdata of `size` bytes, which it pushes, if an action may yield.

@@ -19,6 +19,17 @@ typedef struct {
   bool past_end;  // `init` lies beyond the subject, so nothing can match
 } peg_lua_attempt;
 
+// An attempt without a subject. It is cleared in parts, because gcc clears a block as large as the
+// whole with an instruction that takes a twentieth of a short call to start.
+static inline void peg_lua_init_attempt(peg_lua_attempt *attempt, peg_lua_grammar *grammar,
+                                        peg_request request) {
+  attempt->request = request;
+  attempt->grammar = grammar;
+  attempt->skipped = attempt->unit = 0;
+  attempt->carrier = attempt->subject = attempt->file_name = 0;
+  attempt->past_end = false;
+}
+
 // How much of its subject a call needs.
 typedef enum { PEG_NEEDS_ALL, PEG_NEEDS_PREFIX, PEG_NEEDS_FIRST_MATCH } peg_lua_need;
 

@@ -59,8 +59,8 @@ bool peg_lua_check_file_attempt(lua_State *L, peg_lua_attempt *attempt) {
 static inline void check_attempt(lua_State *L, peg_lua_attempt *attempt, int rule_arg, int init_arg,
                                  peg_lua_need need) {
   peg_lua_grammar *grammar = peg_lua_check(L, 1, peg_lua_grammar_type);
-  *attempt = (peg_lua_attempt){.request = {.grammar = grammar->core, .rule = grammar->start},
-                               .grammar = grammar};
+  peg_lua_init_attempt(attempt, grammar,
+                       (peg_request){.grammar = grammar->core, .rule = grammar->start});
   peg_string *subject = &attempt->request.subject;
   if (grammar->start != PEG_NONE && lua_gettop(L) == 2 && lua_type(L, 2) == LUA_TSTRING) {
     subject->bytes = lua_tolstring(L, 2, &subject->length);
