@@ -1,4 +1,10 @@
 // The interpreter. Its frames are on the heap, so only max_memory limits the depth of a subject.
+
+// Without this, gcc merges most of the jumps from one instruction to the next into a few.
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC optimize("no-crossjumping")
+#endif
+
 #include "run/vm.h"
 
 #include "run/memo.h"
