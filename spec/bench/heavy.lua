@@ -68,7 +68,7 @@ end
 
 return function()
   measure.heading(
-    "Heavy grammars, on 100 KB and on 1 MB",
+    "Heavy grammars, on 400 KB and on 4 MB",
     "speed",
     "memory",
     "time grows",
@@ -77,7 +77,7 @@ return function()
   for _, workload in ipairs(WORKLOADS) do
     local g, jobs, memory = peg.compile(workload.grammar), {}, {}
     local subject
-    for i, size in ipairs({ 100000, 1000000 }) do
+    for i, size in ipairs({ 400000, 4000000 }) do
       local text = workload.piece:rep(size // #workload.piece) .. workload.last
       jobs[i] = function() assert(g:parse(text)) end
       memory[i], subject = memory_needed(workload, text), text
