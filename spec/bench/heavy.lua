@@ -1,5 +1,6 @@
--- Grammars that backtrack much or recur on the left: their speed, and how their time and memory
--- grow at ten times the size.
+-- Grammars that backtrack much or recur on the left: their speed, and how their time, memory and
+-- count of work grow at ten times the size.
+local core = require "peg.core"
 local measure = require "spec.bench.measure"
 local peg = require "peg"
 
@@ -72,14 +73,17 @@ return function()
     "speed",
     "memory",
     "time grows",
-    "memory grows"
+    "memory grows",
+    "work grows"
   )
   for _, workload in ipairs(WORKLOADS) do
-    local g, jobs, memory = peg.compile(workload.grammar), {}, {}
+    local g, jobs, memory, work = peg.compile(workload.grammar), {}, {}, {}
     local subject
     for i, size in ipairs({ 400000, 4000000 }) do
       local text = workload.piece:rep(size // #workload.piece) .. workload.last
       jobs[i] = function() assert(g:parse(text)) end
+      jobs[i]()
+      work[i] = core.effort()
       memory[i], subject = memory_needed(workload, text), text
     end
     local best = measure.race(jobs)
@@ -88,7 +92,8 @@ return function()
       measure.speed(subject, best[2]),
       ("%.0f MB"):format(memory[2] / 1e6),
       measure.times(best[2] / best[1]),
-      measure.times(memory[2] / memory[1])
+      measure.times(memory[2] / memory[1]),
+      measure.times(work[2] / work[1])
     )
   end
 end
