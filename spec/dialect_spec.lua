@@ -56,6 +56,17 @@ describe("peggy", function()
     refuses([=[s = [\p{Klingon}]]=], "1:6", '"Klingon" is unknown')
   end)
 
+  it(
+    "takes JavaScript's blanks, spare semicolons, and a flag that touches a name",
+    function() takes("s\u{A0}= 'a'i_\u{3000}'b';;\u{FEFF}\n_ = ' ';\u{2028}", { ["A b"] = "A b" }) end
+  )
+
+  it("is told by escapes that Ford's notation lacks, unless they may be slips", function()
+    assert.equal("peggy", peg.compile([[s = [\.] "\/"]]).notation)
+    assert.is_true(peg.compile([=[s = [\uD800-\uDBFF] [\uDC00-\uDFFF]]=]):accepts "😀")
+    assert.matches("unknown escape", support.raised(peg.compile, [=[s = [\d]]=]).message)
+  end)
+
   it("reads surrogates as the characters that they encode", function()
     takes([=[s = [\uD83D] [\uDE00-\uDE01]]=], { ["😁"] = "😁", ["😂"] = false })
     takes([[s = "\uD83D" "\uDE02"]], { ["😂"] = "😂" })
@@ -129,6 +140,27 @@ describe("cpp-peglib", function()
     refuses("S <- $a", "1:6", 'nothing captures "a"')
   end)
 
+  it("ends a word and skips whitespace after a back reference", function()
+    local source = "S <- < $n<[a-z]+> > ':' R [a-z]?  R <- $n  %word <- [a-z]+" .. BLANKS
+    takes(source, { ["ab : ab c"] = "ab : ab c", ["ab:abc"] = false })
+    takes("S <- < $n<[a-z]> $n [!] >" .. BLANKS, { ["aa!"] = "aa!", ["aa !"] = false })
+  end)
+
+  it("never matches an empty alternative, which peg does", function()
+    local source = "S <- < 'a' > ('b' / )"
+    takes(source, { ab = "ab", a = false })
+    assert.is_true(peg.compile(source):accepts "a")
+    assert.matches("empty alternative", peg.compile(source .. BLANKS).warnings[1].message)
+  end)
+
+  it("is told by a dictionary that cannot be a misread choice", function()
+    assert.is_true(peg.compile("S <- 'a' | 'ab' | 'c'"):accepts "ab")
+    assert.is_true(peg.compile("S <- 'x' 'a' | 'b' / 'c'"):accepts "xb")
+    for _, slip in ipairs({ "S <- 'x' 'a' | 'b' | 'c'", "S <- 'a' | 'b' | 'c'+" }) do
+      assert.matches('is written "/"', support.raised(peg.compile, slip).message)
+    end
+  end)
+
   it("lets a cut end the innermost choice that is running", function()
     takes(
       "S <- I / 'ac!'  I <- A / 'ac'  A <- 'a' ↑ 'b'",
@@ -150,6 +182,10 @@ describe("cpp-peglib", function()
   it("takes the operators that precedence lists", function()
     local source = "E <- N (O N)* { precedence L + '-' R ^ }  N <- [0-9]  O <- < [-+^%] >"
     takes(source, { ["1+2^3-4"] = "1+2^3-4", ["1%2"] = "1", ["1+"] = false })
+    local sum = "E <- N (O N)* { precedence L + }  N <- [0-9]  O <- "
+    takes(sum .. "< '+=' / [-+] >", { ["1+2"] = "1+2", ["1+=2"] = "1" })
+    takes(sum .. "'+' | '+='", { ["1+2"] = "1+2", ["1+=2"] = "1" })
+    takes(sum .. "'+' / '+1'", { ["1+1"] = "1+1" })
     refuses("E <- N O N { precedence L + }", "1:14", "Atom (Operator Atom)*")
     refuses("E <- 'a' { fast }", "1:12", "an instruction")
   end)
@@ -178,6 +214,12 @@ describe("leg", function()
   it("takes < and > for marks in peg, and for brackets in PackCC", function()
     takes("s <- 'a' < 'b' / 'c' >", { c = "c", ac = false })
     takes("s <- 'a' < 'b' / 'c' > { $$ = 1; }", { c = false, ac = "ac" })
+  end)
+
+  it("tells PackCC from peg, and so characters from bytes", function()
+    takes("s <- v:t { f(v); }  t <- .", { ["é"] = "é" })
+    takes([=[s <- [\u00E0-\u0101] { f(); }]=], { ["é"] = "é" })
+    takes([[s <- . '\\u'? { if (a) { f(); } n = n % 2 ^ 1; }]], { ["é"] = "\xC3" })
   end)
 
   it("reads PackCC's directives and C", function()

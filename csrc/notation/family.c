@@ -138,7 +138,7 @@ bool peg_sees_term(const peg_reader *r) {
 }
 
 static peg_next find_next(peg_parser *p, peg_level *level) {
-  const peg_reader *r = (peg_reader *)p;
+  peg_reader *r = (peg_reader *)p;
   if (peg_sees_term(r) || (r->dialect->needs_members && level->members.count == 0))
     return PEG_NEXT_MEMBER;
   if (level->members.count == 0 && peg_scan_sees_any(&p->s, "?*+"))
@@ -147,6 +147,7 @@ static peg_next find_next(peg_parser *p, peg_level *level) {
     return PEG_NEXT_NOTHING;
   p->s.at++;
   peg_skip(p);
+  r->has_choice = true;
   return PEG_NEXT_ALTERNATIVE;
 }
 
@@ -174,6 +175,8 @@ static peg_expr *join(peg_parser *p, peg_expr_kind kind, peg_exprs parts) {
     if (parts.items[i]->kind != PEG_EXPR_EMPTY || parts.items[i]->written.bytes)
       kept.items[kept.count++] = parts.items[i];
   if (kept.count > 0) return peg_build_joined(p->s.builder, kind, kept);
+  peg_reader *r = (peg_reader *)p;
+  if (r->dialect->read_empty) return r->dialect->read_empty(r);
   return peg_build_terminal(p->s.builder, PEG_EXPR_EMPTY, peg_scan_place(&p->s), PEG_STRING("''"));
 }
 

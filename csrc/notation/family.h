@@ -69,6 +69,8 @@ typedef struct {
   void (*check_head)(const peg_scanner *s, bool has_arrow);
   // Whether a first source that does not start with a rule is an expression all the same.
   bool (*is_bare)(const peg_reader *r);
+  // Gives what a sequence without members means, if that is not the empty text.
+  peg_expr *(*read_empty)(peg_reader *r);
   // Reads what follows the expression of a rule, and gives the rule's body.
   peg_expr *(*end_rule)(peg_reader *r, peg_expr *body);
 } peg_dialect;
@@ -79,6 +81,7 @@ struct peg_reader {
   peg_builder *b;
   const peg_dialect *dialect;
   bool in_class;
+  bool has_choice; // so far
   peg_references references;
   PEG_LIST(peg_passage) passages;
   uint32_t passed_over; // pieces of the host's code

@@ -198,22 +198,44 @@ static bool starts_as_leg(peg_scanner s) {
   return peg_scan_sees(&s, "=");
 }
 
-// Outside literals and classes, only PackCC has directives, $ and ^, or $$ and $1 in its actions.
+// Consumes a block, and says whether it has PackCC's $$ or $1.
+static bool block_shows_packcc(peg_scanner *s) {
+  uint32_t depth = 0;
+  do {
+    char c = s->text[s->at++];
+    if (c == '$' && peg_scan_sees_any(s, "$0123456789")) return true;
+    if (c == '{') depth++;
+    if (c == '}') depth--;
+  } while (depth > 0 && !peg_scan_done(s));
+  return false;
+}
+
+// Consumes a literal or a class, and says whether it has a \u escape.
+static bool terminal_shows_packcc(peg_scanner *s) {
+  peg_scanner inside = *s;
+  peg_scan_enclosed(s, (char)(peg_scan_sees(s, "[") ? ']' : peg_scan_peek(s)));
+  for (; inside.at < s->at; inside.at++)
+    if (peg_scan_take(&inside, "\\") && peg_scan_sees(&inside, "u")) return true;
+  return false;
+}
+
+// Of the two tools whose arrow is <-, only PackCC has directives, variables, $ and ^.
 static bool shows_packcc(peg_scanner s) {
-  while (peg_scan_blanks(&s, PEG_COMMENTS_HASH), !peg_scan_done(&s) && !peg_scan_sees(&s, "%%")) {
-    if (peg_scan_sees_any(&s, "$^") || (peg_scan_take(&s, "%") && !peg_scan_sees_any(&s, "{}")))
-      return true;
-    if (peg_scan_sees(&s, "{")) {
-      const char *end = s.text + s.at + strcspn(s.text + s.at, "}$");
-      if (*end == '$' && (end[1] == '$' || peg_is_digit(end[1]))) return true;
-      s.at = (uint32_t)(end - s.text) + (*end != '\0');
+  bool shows = false;
+  while (peg_scan_blanks(&s, PEG_COMMENTS_HASH),
+         !shows && !peg_scan_done(&s) && !peg_scan_sees(&s, "%%")) {
+    if (peg_scan_take(&s, "%{")) {
+      while (!peg_scan_done(&s) && !peg_scan_take(&s, "%}")) s.at++;
+    } else if (peg_scan_sees(&s, "{")) {
+      shows = block_shows_packcc(&s);
     } else if (peg_scan_sees_any(&s, "'\"[")) {
-      peg_scan_enclosed(&s, (char)(peg_scan_sees(&s, "[") ? ']' : peg_scan_peek(&s)));
+      shows = terminal_shows_packcc(&s);
     } else {
+      shows = peg_scan_sees_any(&s, "%:$^");
       s.at++;
     }
   }
-  return false;
+  return shows;
 }
 
 // None of these tools refuses a loop that may not advance.

@@ -5,7 +5,7 @@
 #include "notation/notation.h"
 #include "notation/peggy_classes.h"
 
-enum { COMMENTS = PEG_COMMENTS_C };
+enum { COMMENTS = PEG_COMMENTS_C | PEG_WIDE_BLANKS };
 
 typedef struct {
   peg_reader r;
@@ -190,6 +190,11 @@ static PEG_CONSTRUCT(read_imported) {
 
 // ---- The dialect -------------------------------------------------------------------------------
 
+static PEG_CONSTRUCT(skip_semicolon) {
+  peg_scan_take(&r->p.s, ";");
+  return NULL;
+}
+
 static const peg_dialect peggy = {
     .comments = COMMENTS,
     .names = {.inside = "$", .beyond_ascii = true},
@@ -210,6 +215,7 @@ static const peg_dialect peggy = {
         },
     .suffixes = (const peg_construct[]){{"|", read_repetition, sees_bounds, true}, {0}},
     .declarations = (const peg_construct[]){{"{", .read = peg_skip_action},
+                                            {";", .read = skip_semicolon},
                                             {"import", read_import, sees_import, true},
                                             {0}},
     .escapes = PEG_BACKSLASH | PEG_SURROGATES | PEG_JAVASCRIPT,

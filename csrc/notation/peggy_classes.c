@@ -147,6 +147,7 @@ PEG_CONSTRUCT(peg_read_peggy_class) {
   peg_scan_blanks(&ahead, r->p.comments);
   if (is_within(set, HIGH, HALVES) && sees_low_halves(r, ahead)) {
     r->p.s = ahead;
+    peg_note_telltale(r);
     set = pairs_of(r, set, read_set(r));
   } else if (is_within(set, HIGH, 2 * HALVES)) {
     peg_build_remark(r->b, start,

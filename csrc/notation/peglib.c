@@ -9,6 +9,13 @@
 #include "notation/pending.h"
 #include "text/ascii.h"
 
+// What bears on whether the text was meant in this dialect.
+typedef struct {
+  peg_reader r;
+  uint32_t tokens;
+  bool has_dictionary, has_empty;
+} reader;
+
 // ---- Terminals ---------------------------------------------------------------------------------
 
 // \d, \s, \w and their capitals, [:alpha:] or [:^alpha:]
@@ -54,9 +61,24 @@ static PEG_CONSTRUCT(read_literals) {
     peg_skip(&r->p);
   } while (peg_take(&r->p, "|"));
   if (words.count == 1) return words.items[0];
+  // Those who write | for a choice would get what they meant from one that stands alone.
+  ((reader *)r)->has_dictionary = true;
+  if (words.count > 2 && peg_top_level(&r->p)->members.count == 0 && !peg_sees_term(r) &&
+      !peg_scan_sees_any(s, "?*+{"))
+    peg_note_telltale(r);
   qsort((void *)words.items, words.count, sizeof(peg_expr *), longer_first);
   peg_expr *choice = peg_build_joined(r->b, PEG_EXPR_CHOICE, words);
   return peg_build_pending(r->b, PEG_PENDING_DICTIONARY, start, choice, NULL);
+}
+
+// cpp-peglib reads an empty sequence as !''.
+static peg_expr *read_empty(peg_reader *r) {
+  peg_place place = peg_scan_place(&r->p.s);
+  ((reader *)r)->has_empty = true;
+  peg_build_remark(r->b, place,
+                   PEG_STRING("an empty alternative never matches in cpp-peglib; "
+                              "write '' for one that does"));
+  return peg_build_unary(r->b, PEG_EXPR_NOT, place, peg_build_nothing(r, place));
 }
 
 // ---- Brackets and calls ------------------------------------------------------------------------
@@ -71,6 +93,7 @@ static peg_expr *close_pending(peg_parser *p, const peg_level *level, peg_expr *
 }
 
 static PEG_CONSTRUCT(open_token) {
+  ((reader *)r)->tokens++;
   return peg_open_bracket(r, "<", ">", (peg_level){close_pending, .start = start});
 }
 
@@ -286,6 +309,7 @@ static const peg_dialect peglib = {
     .has_parameters = true,
     .has_silencer = true,
     .check_head = check_head,
+    .read_empty = read_empty,
     .end_rule = end_rule,
 };
 
@@ -304,13 +328,21 @@ static void finish_rules(peg_builder *b) {
     PEG_REJECT(b, model->rules[0].place, "the grammar has no rule to start from");
 }
 
+// Beside a choice with /, a | is no slip. And peg has < > too, with empty alternatives that match.
+static void weigh_clues(const reader *self) {
+  peg_clues *clues = &self->r.b->clues;
+  if (self->has_dictionary && self->r.has_choice) clues->telltales++;
+  if (self->has_empty && clues->telltales == self->tokens) clues->telltales = 0;
+}
+
 void peg_read_peglib(peg_builder *b) {
-  peg_reader r = {.b = b, .dialect = &peglib};
-  peg_read_family(&r);
+  reader self = {.r = {.b = b, .dialect = &peglib}};
+  peg_read_family(&self.r);
+  weigh_clues(&self);
   peg_resolve_names(b, NULL);
   peg_expand_parameters(b);
   finish_rules(b);
-  peg_settle_references(b, &r.references);
+  peg_settle_references(b, &self.r.references);
   peg_settle_tokens(b);
   peg_settle_cuts(b);
   peg_check_loops(b);

@@ -171,11 +171,19 @@ bool peg_scan_comment(peg_scanner *s, unsigned comments) {
   return true;
 }
 
+static bool take_wide_blank(peg_scanner *s) {
+  if ((uint8_t)peg_scan_peek(s) < 0x80) return false;
+  peg_char c = peg_utf8_decode(s->text + s->at, s->length - s->at);
+  if (c.code != 0xFEFF && *utf8proc_category_string((utf8proc_int32_t)c.code) != 'Z') return false;
+  s->at += c.length;
+  return true;
+}
+
 void peg_scan_blanks(peg_scanner *s, unsigned comments) {
   if (s->at != s->blanks_end) s->token_end = s->at;
   do
     while (peg_is_blank(peg_scan_peek(s))) s->at++;
-  while (peg_scan_comment(s, comments));
+  while (peg_scan_comment(s, comments) || ((comments & PEG_WIDE_BLANKS) && take_wide_blank(s)));
   s->blanks_end = s->at;
 }
 

@@ -93,6 +93,7 @@ enum {
   PEG_COMMENTS_BLOCK = 8,     // from /* to */, nested
   PEG_COMMENTS_FLAT = 16,     // the same, not nested
   PEG_COMMENTS_DASHES = 32,   // from -- to the end of the line
+  PEG_WIDE_BLANKS = 64,       // Unicode's spaces and separators, and a BOM, are passed over too
   PEG_COMMENTS_C = PEG_COMMENTS_SLASHES | PEG_COMMENTS_FLAT,
 };
 

@@ -114,6 +114,9 @@ static uint32_t read_escape(peg_scanner *s, peg_place escape) {
   if (has(r, PEG_JAVASCRIPT) && (peg_scan_take(s, "\r\n") || peg_scan_take(s, "\n")))
     return PEG_NONE;
   if (!sees_verbatim(r)) peg_reject_escape(s, escape);
+  // Escaped punctuation, as in \/, can mean only itself. A letter, as in \d, may well be a slip.
+  if (has(r, PEG_JAVASCRIPT) && peg_scan_sees_any(s, "!#$%&()*+,./:;<=>?@_`{|}~ "))
+    peg_note_telltale(r);
   return peg_scan_char(s);
 }
 
@@ -123,11 +126,12 @@ static peg_escape_reader *escapes_of(const peg_reader *r) {
 
 // ---- Literals ----------------------------------------------------------------------------------
 
-// The `i` that touches a literal or a class, unless it begins a longer name. Bytes above ASCII
-// have no case.
+// The `i` that touches a literal or a class. In Ford's notation it may begin a longer name instead.
+// Bytes above ASCII have no case.
 static peg_fold read_fold(peg_reader *r) {
   peg_scanner *s = &r->p.s;
-  if (!r->dialect->fold || !peg_scan_sees(s, "i") || peg_is_name_part(s->text[s->at + 1]))
+  if (!r->dialect->fold || !peg_scan_sees(s, "i")) return PEG_FOLD_NONE;
+  if (r->b->model->notation == PEG_NOTATION_FORD && peg_is_name_part(s->text[s->at + 1]))
     return PEG_FOLD_NONE;
   s->at++;
   return r->b->model->encoding == PEG_BYTES ? PEG_FOLD_ASCII : r->dialect->fold;

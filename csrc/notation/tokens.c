@@ -39,6 +39,11 @@ static bool is_token(const peg_expr *expr) {
          peg_is_pending(expr, PEG_PENDING_DICTIONARY);
 }
 
+// A back reference is matched as a literal is.
+static bool is_spaced(const peg_expr *expr) {
+  return is_token(expr) || expr->kind == PEG_EXPR_PEEK;
+}
+
 static bool is_all_tokens(const peg_expr *body) {
   for (uint32_t i = 0; body->kind == PEG_EXPR_CHOICE && i < body->count; i++)
     if (!is_token(body->parts[i])) return false;
@@ -105,9 +110,10 @@ static peg_expr *no_word(settler *s, peg_place place) {
 static peg_expr *settle_literal(settler *s, const peg_expr *expr, uint32_t setting) {
   peg_builder *b = s->b;
   peg_expr *literal = peg_build_like(b, expr, NULL);
-  peg_string text = expr->literal.text;
-  if (s->word == PEG_NONE || setting == IN_WORD || text.length == 0) return literal;
-  if (s->word_set) {
+  if (s->word == PEG_NONE || setting == IN_WORD) return literal;
+  if (expr->kind == PEG_EXPR_LITERAL && expr->literal.text.length == 0) return literal;
+  if (expr->kind == PEG_EXPR_LITERAL && s->word_set) {
+    peg_string text = expr->literal.text;
     uint32_t first = peg_char_at(b->model->encoding, text.bytes, text.length).code;
     if (peg_charset_has(*s->word_set, first)) literal->literal.word = s->word_set;
     return literal;
@@ -120,18 +126,63 @@ static peg_expr *settle_literal(settler *s, const peg_expr *expr, uint32_t setti
                         other);
 }
 
-// ---- Expressions -------------------------------------------------------------------------------
+// ---- Operators ---------------------------------------------------------------------------------
 
-// Whether an operator's token starts where the operator does, so that a lookahead can test it.
-static bool starts_with_token(const settler *s, const peg_expr *expr) {
+// An operator's token if it starts where the operator does, so that a lookahead can test it.
+static const peg_expr *leading_token(const settler *s, const peg_expr *expr) {
   for (int steps = 0; steps < MOST_STEPS; steps++) {
     if (expr->kind == PEG_EXPR_CALL)
       expr = s->rules[expr->rule].body;
     else if (expr->kind == PEG_EXPR_SEQUENCE)
-      return is_token(expr->parts[0]);
+      return is_token(expr->parts[0]) ? expr->parts[0] : NULL;
   }
-  return expr->kind == PEG_EXPR_SET || is_all_tokens(expr);
+  return expr->kind == PEG_EXPR_SET || is_all_tokens(expr) ? expr : NULL;
 }
+
+// Whether a literal or a set, or one in a choice of them, is `text`, or else matches at its start.
+static bool offers(const settler *s, const peg_expr *expr, peg_string text, bool whole) {
+  for (uint32_t i = 0; expr->kind == PEG_EXPR_CHOICE && i < expr->count; i++)
+    if (offers(s, expr->parts[i], text, whole)) return true;
+  if (expr->kind == PEG_EXPR_SET)
+    return peg_charset_has(expr->set,
+                           peg_char_at(s->b->model->encoding, text.bytes, text.length).code);
+  if (expr->kind != PEG_EXPR_LITERAL) return false;
+  if (!whole && text.length > expr->literal.text.length) text.length = expr->literal.text.length;
+  return peg_string_equal(expr->literal.text, text);
+}
+
+// Adds !'++' for each literal that the token may take and that is not listed, though it starts like
+// an operator that is.
+static void bar_unlisted(settler *s, const peg_expr *token, const peg_expr *listed,
+                         peg_exprs *tests) {
+  while (token->kind == PEG_EXPR_PENDING && is_token(token)) token = token->parts[0];
+  for (uint32_t i = 0; token->kind == PEG_EXPR_CHOICE && i < token->count; i++) {
+    const peg_expr *way = token->parts[i];
+    if (way->kind != PEG_EXPR_LITERAL || way->literal.fold || way->literal.text.length == 0)
+      continue;
+    peg_string text = way->literal.text;
+    bool is_barred = offers(s, listed, text, false) && !offers(s, listed, text, true);
+    for (uint32_t k = 0; k < i && is_barred; k++)
+      is_barred = !offers(s, token->parts[k], text, false);
+    if (!is_barred) continue;
+    peg_expr *bar =
+        peg_build_unary(s->b, PEG_EXPR_NOT, way->place, peg_build_like(s->b, way, NULL));
+    PEG_PUSH(s->b->scratch, *tests, bar);
+  }
+}
+
+static peg_expr *settle_operator(settler *s, const peg_expr *expr, peg_expr *const *parts) {
+  const peg_expr *token = leading_token(s, expr->parts[0]);
+  if (!token) return parts[0];
+  peg_exprs members = {0};
+  peg_expr *listed = peg_build_unary(s->b, PEG_EXPR_AND, expr->place, parts[1]);
+  PEG_PUSH(s->b->scratch, members, listed);
+  bar_unlisted(s, token, expr->parts[1], &members);
+  PEG_PUSH(s->b->scratch, members, parts[0]);
+  return peg_build_operator(s->b, PEG_EXPR_SEQUENCE, expr->place, members.items, members.count);
+}
+
+// ---- Expressions -------------------------------------------------------------------------------
 
 static uint32_t setting_of_part(PEG_UNUSED peg_rewriter *w, const peg_expr *expr, uint32_t index,
                                 uint32_t setting) {
@@ -150,10 +201,7 @@ static peg_expr *settle_pending(settler *s, const peg_expr *expr, uint32_t setti
     if (s->word == PEG_NONE || setting == IN_WORD) return then_skip(s, parts[0], setting);
     return then_skip(s, peg_build_pair(b, PEG_EXPR_SEQUENCE, parts[0], no_word(s, expr->place)),
                      setting);
-  case PEG_PENDING_OPERATOR:
-    if (!starts_with_token(s, expr->parts[0])) return parts[0];
-    return peg_build_pair(b, PEG_EXPR_SEQUENCE,
-                          peg_build_unary(b, PEG_EXPR_AND, expr->place, parts[1]), parts[0]);
+  case PEG_PENDING_OPERATOR: return settle_operator(s, expr, parts);
   default: return peg_build_like(b, expr, parts);
   }
 }
@@ -164,7 +212,7 @@ static peg_expr *settle(peg_rewriter *w, const peg_expr *expr, uint32_t setting,
   peg_expr *result;
   if (expr->kind == PEG_EXPR_CALL)
     result = settle_call(s, expr->place, expr->rule, setting);
-  else if (expr->kind == PEG_EXPR_LITERAL)
+  else if (expr->kind == PEG_EXPR_LITERAL || expr->kind == PEG_EXPR_PEEK)
     result = then_skip(s, settle_literal(s, expr, setting), setting);
   else if (expr->kind == PEG_EXPR_PENDING)
     result = settle_pending(s, expr, setting, parts);
@@ -227,7 +275,7 @@ void peg_settle_tokens(peg_builder *b) {
                peg_builder_find(b, PEG_STRING("%whitespace")),
                peg_builder_find(b, PEG_STRING("%word")),
                .rules = PEG_NEW(b->scratch, source_rule, count),
-               .varies = peg_find_holders(b, is_token, NULL),
+               .varies = peg_find_holders(b, is_spaced, NULL),
                .start = start.bytes ? peg_builder_find(b, start) : b->model->start};
   const bool *spaced = survey(&s);
   peg_charset set = {0};
