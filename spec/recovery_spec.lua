@@ -55,6 +55,29 @@ for _, engine in ipairs(support.engines) do
       end
     end)
 
+    it("keeps the good lines around a bad one", function()
+      local log = compile [[
+        Log <- (Time ' ' Level ' ' Text '\n')*
+        Time <- [0-9]{2} ':' [0-9]{2}   Level <- 'INFO' / 'WARN'   Text <- [^\n]*
+      ]]
+      for line, expected in pairs({
+        ["10:1 INFO b"] = { '18 ""', "a b c" },
+        ["10:x1 INFO b"] = { '17 "x"', "a b c" },
+        ["10x01 INFO b"] = { '16 "x"', "a b c" },
+        ["10:01 DEBUG b"] = { '20 "DEBUG"', "a b c" },
+        ["(one)\n(two)"] = { '14 "(one)\\\n(two)\\\n"', "a c" },
+      }) do
+        local found, tree = slips(log, "10:00 INFO a\n" .. line .. "\n10:02 WARN c\n")
+        assert.same(expected, { found, texts(tree, "Text") }, line)
+      end
+    end)
+
+    it("passes over one character of a text that has no spaces", function()
+      local found, tree = slips(compile "S <- L+ '。'  L <- 'α' / 'β'", "αγβ。")
+      assert.equal('3 "γ"', found)
+      assert.equal("α β", texts(tree, "L"))
+    end)
+
     it("puts the error in the node that it belongs to", function()
       local tree = json:recover '{"a" 1, "b": }'
       assert.equal(

@@ -3,7 +3,8 @@
 // At the error, and then at each of the tokens before it, every insertion, deletion and replacement
 // of one token is tried, and the one that gets farthest wins. In JSON, `[1 2, 3]` fails at the 2.
 // Inserting `]` gets no further than that, and inserting `,` gets to the end. If no such repair
-// gets a few tokens further, longer and longer stretches are deleted.
+// gets a few tokens further, longer and longer stretches are deleted. At the error itself, single
+// characters are tried as well as tokens.
 //
 // Opening a quote or a comment gets far too, by swallowing the text. So a repair loses to any that
 // finds several more tokens in the lines that follow, however far it gets.
@@ -239,24 +240,35 @@ static void shorten_search(search *s) {
   if (limit < s->limit) s->limit = limit;
 }
 
+// Those of a trial that stops at the horizon.
+static peg_orders orders_for(const search *s, const peg_repair *repair, uint32_t after) {
+  uint32_t frontier = after + (s->frontier > repair->end ? s->frontier - repair->end : 0);
+  uint32_t line = after + (s->line_end > repair->end ? s->line_end - repair->end : 0);
+  return (peg_orders){line + HORIZON, frontier, s->patience, line};
+}
+
+// Tries a repair as far as it goes.
+static score follow(search *s, const peg_repair *repair) {
+  uint32_t after = peg_draft_position(s->trials->draft, repair->start) + repair->length;
+  peg_orders orders = orders_for(s, repair, after);
+  orders.pause_at = PEG_NONE;
+  orders.patience = MOST_PATIENCE;
+  return score_of(repair, peg_trial(s->trials, s->from, repair, orders), after);
+}
+
 // Returns whether the repair's word may have been taken in.
 static bool try_repair(search *s, const peg_repair *repair) {
   const peg_draft *draft = s->trials->draft;
   if (is_over(s) || !peg_draft_has_room(draft, repair)) return false;
   uint32_t at = peg_draft_position(draft, repair->start), after = at + repair->length;
-  uint32_t frontier = after + (s->frontier > repair->end ? s->frontier - repair->end : 0);
-  uint32_t line = after + (s->line_end > repair->end ? s->line_end - repair->end : 0);
-  const peg_verdict *v = peg_trial(s->trials, s->from, repair,
-                                   (peg_orders){line + HORIZON, frontier, s->patience, line});
+  const peg_verdict *v = peg_trial(s->trials, s->from, repair, orders_for(s, repair, after));
   if (v->tokens == 0 && !v->accepted) return v->reach >= after || at > s->fault->failed.reach;
   score made = score_of(repair, v, after);
   int greed = compare_greed(s, &made);
   if (greed > 0) s->finalist_count = 0;
   if (v->outcome == PEG_PAUSED && (greed > 0 || (greed == 0 && s->best.reach != PEG_NONE)) &&
       is_new_finalist(s)) {
-    v = peg_trial(s->trials, s->from, repair,
-                  (peg_orders){PEG_NONE, frontier, MOST_PATIENCE, line});
-    made = score_of(repair, v, after);
+    made = follow(s, repair);
     greed = compare_greed(s, &made);
     shorten_search(s);
   }
@@ -293,6 +305,28 @@ static void try_deletion(search *s, uint32_t start, uint32_t end) {
     try_repair(s, &(peg_repair){start, end, PEG_NONE, would_fuse(s, start, end), " "});
 }
 
+// A slip may lie inside a word, as in the date 2020-1-01, or in text that has no spaces.
+static void try_characters(search *s, uint32_t place) {
+  const peg_cache *cache = s->trials->run.cache;
+  peg_encoding encoding = cache->model->encoding;
+  const char *text = s->subject.bytes;
+  if (!is_word_byte(text[place]) && !(place > 0 && is_word_byte(text[place - 1]))) return;
+  uint32_t end = place;
+  if (place < s->subject.length) {
+    end += (uint32_t)peg_char_at(encoding, text + place, s->subject.length - place).length;
+    try_repair(s, &(peg_repair){place, end, PEG_NONE, .length = 0});
+  }
+  for (uint32_t i = 0; i < cache->tokens.word_count; i++) {
+    peg_string word = cache->tokens.words[i];
+    if (peg_char_at(encoding, word.bytes, word.length).length != word.length) continue;
+    peg_repair repair = {place, place, PEG_NONE, .length = 0};
+    add_text(&repair, word.bytes, word.length);
+    if (is_word_byte(*word.bytes)) try_repair(s, &repair);
+    repair.end = end;
+    if (end > place) try_repair(s, &repair);
+  }
+}
+
 static void try_place(search *s, uint32_t place) {
   enum { MOST_FITS = 512 };
   const peg_tokens *tokens = &s->trials->run.cache->tokens;
@@ -316,6 +350,7 @@ static void try_place(search *s, uint32_t place) {
     try_word(s, place, end, tokens->words[fits[i]]);
   if (end > place && would_fuse(s, place, end))
     try_repair(s, &(peg_repair){place, end, PEG_NONE, .length = 0});
+  if (place == s->fault->place) try_characters(s, place);
 }
 
 // Tries a mate for the quote, and the loss of each such quote, anywhere on its line.
@@ -361,6 +396,34 @@ static void try_stretches(search *s) {
   }
 }
 
+// Takes another repair in place of the best, if it gets as far and finds that many tokens.
+static void prefer(search *s, const peg_repair *repair, uint32_t tokens) {
+  score made = follow(s, repair);
+  if (made.reach >= s->best.reach && made.tokens >= tokens) s->best = made;
+}
+
+// Joining a bad line to the one before would spoil a good line, so it is passed over if that will
+// do.
+static void prefer_whole_lines(search *s) {
+  const char *text = s->subject.bytes;
+  uint32_t start = line_start(s, s->fault->place), end = s->best.repair.end;
+  if (start <= s->best.repair.start || start > end || text[start - 1] != '\n') return;
+  const char *last = memchr(text + end, '\n', s->subject.length - end);
+  end = (uint32_t)(last ? (size_t)(last + 1 - text) : s->subject.length);
+  if (end > start) prefer(s, &(peg_repair){start, end, PEG_NONE, .length = 0}, 0);
+}
+
+// If a word is supposed before one that then only vanishes into free text, that one was wrong.
+static void prefer_replacement(search *s) {
+  peg_repair repair = s->best.repair;
+  if (repair.end > repair.start || repair.length < 2 || repair.word[repair.length - 1] != ' ' ||
+      !is_word_byte(repair.word[repair.length - 2]) || !is_word_byte(s->subject.bytes[repair.end]))
+    return;
+  repair.end = token_end(s, repair.end);
+  repair.length--;
+  prefer(s, &repair, s->best.tokens);
+}
+
 // A repair may fit only an alternative that is tried after much backtracking. Few do, and so the
 // trials are first cut short.
 static bool try_repairs(search *s, uint32_t quote) {
@@ -376,7 +439,10 @@ static bool try_repairs(search *s, uint32_t quote) {
     try_places(s, NEAREST);
   }
   try_stretches(s);
-  return s->best.reach > 0;
+  if (s->best.reach == 0) return false;
+  prefer_whole_lines(s);
+  prefer_replacement(s);
+  return true;
 }
 
 // Has the grammar's own rule pass over the text at which a commit failed.
