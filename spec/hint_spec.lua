@@ -50,6 +50,13 @@ describe("a hint", function()
     function() assert.equal("S starts with '-' or [a-z]", hint("S <- '-'? [a-z]+", "7")) end
   )
 
+  it("does not say that an external starts with itself", function()
+    local g = peg.compile("S <- '=' X", { externals = { X = function() end } })
+    local _, err = g:parse "=?"
+    assert.same({ "X" }, err.expected)
+    assert.is_nil(err.hint)
+  end)
+
   it("gives the innermost bracket or quote that is open at the end", function()
     for subject, place in pairs({
       ['{"a": [1, "]"],\n "b": {"c": {}'] = '"{" at 2:7',

@@ -219,7 +219,7 @@ static void hint_tokens(hinter *h) {
   for (size_t i = 0; i < h->count && h->count <= MOST_MISSES; i++) {
     if (!is_first_of_token(h, i)) continue;
     const peg_rule *rule = &h->q->model->rules[h->misses[i].token];
-    if (rule->origin == PEG_RULE_BUILTIN) continue;
+    if (rule->origin == PEG_RULE_BUILTIN || rule->origin == PEG_RULE_EXTERNAL) continue;
     listing literals = {0}, starts = {0};
     if (list_literals(h, rule->body, &literals) && literals.count > 1)
       say_list(h, rule, PEG_STRING(" is "), &literals);
