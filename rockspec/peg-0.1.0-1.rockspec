@@ -9,8 +9,8 @@ description = {
   summary = "Parsing expression grammars, as published, on a fast C core",
   detailed = [[
 Loads a grammar in the notation of pest, Ford, Pegged, crlf, ABNF, peggy, cpp-peglib, leg or LPeg's
-re, and turns text into Lua values or into matches to query. Grammars compile to a virtual machine or
-to x86-64 or arm64 code. Left recursion works, and errors give the place and the cause.]],
+re, and turns text into Lua values or into matches to query. Grammars compile to a virtual machine
+or to x86-64 or arm64 code. Left recursion works, and errors give the place and the cause.]],
   license = "MIT",
   labels = { "parser", "peg", "grammar", "abnf" },
 }
