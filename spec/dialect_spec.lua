@@ -56,10 +56,10 @@ describe("peggy", function()
     refuses([=[s = [\p{Klingon}]]=], "1:6", '"Klingon" is unknown')
   end)
 
-  it(
-    "takes JavaScript's blanks, spare semicolons, and a flag that touches a name",
-    function() takes("s\u{A0}= 'a'i_\u{3000}'b';;\u{FEFF}\n_ = ' ';\u{2028}", { ["A b"] = "A b" }) end
-  )
+  it("takes JavaScript's blanks, spare semicolons, and a flag that touches a name", function()
+    local source = "s\u{A0}= 'a'i_\u{3000}'b';;\u{FEFF}\n_ = ' ';\u{2028}"
+    takes(source, { ["A b"] = "A b" })
+  end)
 
   it("is told by escapes that Ford's notation lacks, unless they may be slips", function()
     assert.equal("peggy", peg.compile([[s = [\.] "\/"]]).notation)
@@ -220,6 +220,13 @@ describe("leg", function()
     takes("s <- v:t { f(v); }  t <- .", { ["é"] = "é" })
     takes([=[s <- [\u00E0-\u0101] { f(); }]=], { ["é"] = "é" })
     takes([[s <- . '\\u'? { if (a) { f(); } n = n % 2 ^ 1; }]], { ["é"] = "\xC3" })
+  end)
+
+  it("reads unknown escapes and reversed ranges as PackCC does, with warnings", function()
+    local source = [=[s <- ^ '\.\?' [\s\]] [+-*/]]=]
+    takes(source, { ["\\.?s/"] = "\\.?s/", [".?s/"] = false, ["\\.?]+"] = false })
+    assert.equal(3, #peg.compile(source, { notation = "leg" }).warnings)
+    takes("s <- ^ 'a\\\nb'", { ab = "ab" })
   end)
 
   it("reads PackCC's directives and C", function()

@@ -30,6 +30,7 @@ enum {
   PEG_SURROGATES = 1 << 5,   // so is \uD83D\uDE00
   PEG_JAVASCRIPT = 1 << 6,   // \q is q, \ may end a line, and classes hold UTF-16 units
   PEG_BYTEWISE = 1 << 7,     // classes hold bytes, and their ranges may be reversed
+  PEG_LENIENT = 1 << 8,      // \q is q only in a class, \ may end a line, and z-a is empty
 };
 
 // The members of a class, as they are read.

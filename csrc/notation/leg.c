@@ -180,7 +180,8 @@ static const peg_dialect packcc = {
         },
     .suffixes = suffixes,
     .declarations = declarations,
-    .escapes = PEG_BACKSLASH | PEG_OCTAL | PEG_SHORT_HEX | PEG_UTF8_ESCAPES | PEG_SURROGATES,
+    .escapes =
+        PEG_BACKSLASH | PEG_OCTAL | PEG_SHORT_HEX | PEG_UTF8_ESCAPES | PEG_SURROGATES | PEG_LENIENT,
     .controls = "abefnrtv",
     .has_c_code = true,
     .end_rule = end_rule,

@@ -102,6 +102,16 @@ static bool sees_verbatim(const peg_reader *r) {
   return next >= ' ' && next <= '~' && !peg_is_alpha(next) && !peg_is_digit(next);
 }
 
+static uint32_t read_lenient(peg_reader *r, peg_place escape) {
+  peg_scanner *s = &r->p.s;
+  if (r->in_class ? sees_verbatim(r) : peg_scan_sees_any(s, "'\"?\\")) return peg_scan_char(s);
+  peg_build_remark(
+      r->b, escape,
+      peg_string_of(r->in_class ? "this is no escape, so it stands for its second character"
+                                : "this is no escape, so its backslash is part of the literal"));
+  return r->in_class ? peg_scan_char(s) : '\\';
+}
+
 static uint32_t read_escape(peg_scanner *s, peg_place escape) {
   static const char letters[] = "0abefnrtv", controls[] = "\0\a\b\033\f\n\r\t\v";
   peg_reader *r = (peg_reader *)s;
@@ -111,8 +121,9 @@ static uint32_t read_escape(peg_scanner *s, peg_place escape) {
   uint32_t byte = scan_byte(r, s, escape);
   bool may_lead = has(r, PEG_UTF8_ESCAPES) && !r->in_class && r->b->model->encoding == PEG_UTF8;
   if (byte != PEG_NONE) return may_lead && byte >= 0x80 ? join_bytes(r, byte) : byte;
-  if (has(r, PEG_JAVASCRIPT) && (peg_scan_take(s, "\r\n") || peg_scan_take(s, "\n")))
+  if (has(r, PEG_JAVASCRIPT | PEG_LENIENT) && (peg_scan_take(s, "\r\n") || peg_scan_take(s, "\n")))
     return PEG_NONE;
+  if (has(r, PEG_LENIENT) && !peg_scan_done(s)) return read_lenient(r, escape);
   if (!sees_verbatim(r)) peg_reject_escape(s, escape);
   // Escaped punctuation, as in \/, can mean only itself. A letter, as in \d, may well be a slip.
   if (has(r, PEG_JAVASCRIPT) && peg_scan_sees_any(s, "!#$%&()*+,./:;<=>?@_`{|}~ "))
@@ -177,15 +188,15 @@ static noreturn void reject_reversed(const peg_scanner *s, peg_place bracket, pe
              peg_show(b, peg_scan_written(s, range)));
 }
 
-// Of a reversed range, leg keeps the first character and re, which has no escapes, nothing.
+// Of a reversed range, leg keeps the first character, and PackCC and re nothing.
 static void read_range(peg_reader *r, peg_class *members, peg_place bracket) {
   peg_scanner *s = &r->p.s;
   peg_written_char first = read_member(r, bracket), last = first;
   if (!peg_scan_sees(s, "-]") && peg_scan_take(s, "-")) last = read_member(r, bracket);
   if (first.code > last.code) {
-    if (!has(r, PEG_BYTEWISE)) reject_reversed(s, bracket, first.place);
+    if (!has(r, PEG_BYTEWISE | PEG_LENIENT)) reject_reversed(s, bracket, first.place);
     peg_build_remark(r->b, first.place, PEG_STRING("this range is reversed"));
-    if (!has(r, PEG_BACKSLASH)) return;
+    if (!has(r, PEG_BACKSLASH) || has(r, PEG_LENIENT)) return;
     last = first;
   }
   PEG_PUSH(r->b->arena, members->ranges, peg_range_between(r->b, first, last));
