@@ -108,3 +108,12 @@ describe("g:format without trees", function()
     end)
   end
 end)
+
+describe("left recursion that mixes pest's modes", function()
+  it("is refused with its trees, since each mode grows a seed of its own", function()
+    local g = peg.compile 'x = { z | y | "a" }  y = { z ~ "a" }  z = ${ z | x | "a" }'
+    assert.error_matches(function() g:format "ford" end, "left recursion through a rule")
+    assert.equal(g:accepts "aa", peg.compile(g:format("ford", { trees = false })):accepts "aa")
+    assert.is_string(peg.compile('x = { y | "a" }  y = !{ x ~ "a" }'):format "ford")
+  end)
+end)

@@ -336,6 +336,20 @@ local function has_plain_call(e)
   return false
 end
 
+---Whether a left-recursive rule takes on the mode of another in its cycle. It then grows a seed in
+---that mode, apart from the one in its first caller's.
+---@param t peg.Translation
+---@param rule peg.Rule
+---@return boolean
+local function grows_twice(t, rule)
+  local inherits, modes_differ = false, false
+  for _, other in ipairs(rule.cycle and not rule.mode and t.model.rules or {}) do
+    inherits = inherits or other.cycle == rule.cycle and other.mode ~= nil
+    modes_differ = modes_differ or (other.mode or "non_atomic") ~= "non_atomic"
+  end
+  return inherits and modes_differ
+end
+
 ---In every notation but pest each rule makes a node, and none has a mode.
 ---@param t peg.Translation
 ---@param rule peg.Rule
@@ -345,6 +359,7 @@ local function check_plain(t, rule)
   if rule.mode == "atomic" and has_plain_call(rule.pattern or rule.body) then
     refuse(t, "an atomic rule that hides the nodes of others")
   end
+  if grows_twice(t, rule) then refuse(t, "left recursion through a rule with a modifier") end
 end
 
 ---A silent rule has no mode in pest, so the option `keep` can silence only one that needs none.
