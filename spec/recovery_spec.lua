@@ -107,6 +107,16 @@ for _, engine in ipairs(support.engines) do
       assert.equal("array", tree:first("<error>").parent.rule)
     end)
 
+    it("leaves the last error outside the nodes that are whole", function()
+      local _, tree = slips(json, "[[[1]")
+      assert.equal("[[1]", tree:first("<error>").parent.text)
+      _, tree = slips(compile(JSON, { max_errors = 1 }), "[1 2, 3, 4, 5, [6] 7, 8]")
+      assert.equal("[6]", tree[1][#tree[1] - 1].text)
+      local sum = compile "E <- E '+' F / F  F <- [0-9] / '(' E ')'"
+      _, tree = slips(sum, "((1+2")
+      assert.equal("(1+2", tree:first("<error>").parent.text)
+    end)
+
     it("finds each of many slips once", function()
       local lines = {}
       for i = 1, 600 do

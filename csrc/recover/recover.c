@@ -114,13 +114,40 @@ static uint32_t error_symbol(const recovery *r) {
   return peg_error_symbol(model->original ? model->original : model);
 }
 
+// The run has paused after its last token, so the nodes that end with that token are still open.
+// To tell which they are, it goes on to its failure. Backtracking lowers the count of nodes, but
+// leaves them where they were until others take their room.
+static bool close_whole_nodes(recovery *r) {
+  peg_matcher *matcher = r->matcher;
+  uint32_t reach = matcher->position, count = (uint32_t)matcher->nodes.count;
+  if (!peg_buffer_copy(matcher, &matcher->spare, &matcher->nodes, sizeof(peg_node)) ||
+      peg_run_on(&r->trials.run) == PEG_STOPPED)
+    return false;
+  peg_buffer later = matcher->nodes;
+  matcher->nodes = matcher->spare;
+  matcher->spare = later;
+  matcher->position = reach;
+  for (uint32_t i = count; i-- > 1;) {
+    peg_node *node = (peg_node *)matcher->nodes.items + i;
+    const peg_node *closed = (const peg_node *)later.items + i;
+    if (node->size > 0) continue;
+    if (closed->size == 0 || closed->label != node->label || closed->start != node->start ||
+        closed->end < reach)
+      break;
+    node->size = count - i;
+    node->end = reach;
+  }
+  return true;
+}
+
 static bool take_rest(recovery *r) {
   peg_matcher *matcher = r->matcher;
   const peg_model *model = r->task->cache->model;
   uint32_t reach = run_from_start(r, PEG_NONE)->reach;
   if (reach == 0 || run_from_start(r, reach)->outcome != PEG_PAUSED)
     matcher->nodes.count = reach = 0;
-  if (matcher->status != PEG_OK) return false;
+  if (matcher->status != PEG_OK || (matcher->nodes.count > 0 && !close_whole_nodes(r)))
+    return false;
 
   peg_edits *edits = &r->draft.edits;
   const peg_edit *made = edits->items;
