@@ -322,17 +322,21 @@ static inline const peg_point *replay_call(descent *d, uint32_t call) {
   return &d->points[d->boxes[d->points[call].callee].side[PEG_FORWARD].start];
 }
 
+static inline const peg_mark *mark_of(const peg_point *point, bool of_rules) {
+  return of_rules ? &point->node : &point->value;
+}
+
 // Only the two ends of a box mark a tree of rules, so that one can skip the points between.
 static inline void replay(descent *d, bool of_rules) {
   peg_store *store = &d->machine->store;
   const peg_point *point = &d->points[d->boxes[PEG_ROOT_BOX].side[PEG_FORWARD].start];
   for (uint32_t open = PEG_NONE;;) {
-    const peg_mark *mark = of_rules ? &point->node : &point->value;
+    const peg_mark *mark = mark_of(point, of_rules);
     if (mark->opens) open = peg_store_open_node(store, mark->label, d->at.position, open);
     if (point->kind == PEG_POINT_CHARACTER) move_to(d, d->after);
     for (;; point = replay_return(d)) {
       if (of_rules) point = &d->points[point->onward];
-      if (of_rules ? point->node.closes : point->value.closes)
+      if (mark_of(point, of_rules)->closes)
         open = peg_store_close_node(store, d->at.position, open);
       if (point->next[PEG_FORWARD].count > 0) break;
       if (point->box == PEG_ROOT_BOX) return;

@@ -84,8 +84,9 @@ static peg_status find_next(lua_State *L, peg_lua_search *search, peg_result *re
   peg_status status = peg_lua_search_next(L, search, result);
   if (status != PEG_OK || search->attempt.request.output != PEG_OUTPUT_TREE) return status;
   peg_lua_hold hold;
-  peg_lua_hold_found(L, search, result, &hold);
-  peg_lua_push_match(L, &search->attempt, result, grammar, subject);
+  peg_result held = *result;
+  peg_lua_hold_found(L, search, &held, &hold);
+  peg_lua_push_match(L, &search->attempt, &held, grammar, subject);
   peg_lua_end_found(L, search, result, &hold);
   if (hold.lease) lua_remove(L, hold.lease);
   return status;
