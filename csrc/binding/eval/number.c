@@ -6,7 +6,7 @@
 #include "binding/eval/action.h"
 
 #if defined(__SIZEOF_INT128__) && FLT_EVAL_METHOD == 0 && LUA_FLOAT_TYPE == LUA_FLOAT_DOUBLE &&    \
-    LUA_MAXINTEGER == INT64_MAX
+    LUA_MAXINTEGER == INT64_MAX && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
 
 __extension__ typedef unsigned __int128 uint128;
 
@@ -34,11 +34,30 @@ static bool take(cursor *text, char c) {
   return true;
 }
 
+// Appends eight digits to `value`, if that many are next. Each product joins neighbouring groups:
+// digits into pairs, pairs into fours, and those into one number.
+static inline bool take_eight(cursor *text, uint64_t *value) {
+  const uint64_t ones = 0x0101010101010101U;
+  uint64_t word;
+  if (text->end - text->at < (ptrdiff_t)sizeof word) return false;
+  memcpy(&word, text->at, sizeof word);
+  word ^= '0' * ones;
+  if ((word | (word + 6 * ones)) & 0xF0 * ones) return false;
+  word = (word * (10 << 8 | 1) >> 8) & 0x00FF00FF00FF00FFU;
+  word = (word * (100 << 16 | 1) >> 16) & 0x0000FFFF0000FFFFU;
+  *value = *value * 100000000 + (word * (UINT64_C(10000) << 32 | 1) >> 32);
+  text->at += sizeof word;
+  return true;
+}
+
 // Appends the digits to `value`, which may wrap around, and returns their number.
-static size_t take_digits(cursor *text, uint64_t *value) {
+static inline size_t take_digits(cursor *text, uint64_t *value) {
   const char *start = text->at;
+  uint64_t sum = *value;
+  while (take_eight(text, &sum)) continue;
   for (; text->at < text->end && *text->at >= '0' && *text->at <= '9'; text->at++)
-    *value = *value * 10 + (uint64_t)(*text->at - '0');
+    sum = sum * 10 + (uint64_t)(*text->at - '0');
+  *value = sum;
   return (size_t)(text->at - start);
 }
 
@@ -66,32 +85,44 @@ static bool read_decimal(peg_string numeral, decimal *number) {
          number->exponent <= MAX_EXPONENT;
 }
 
-static uint64_t power_of_five(int exponent) {
-  static const uint64_t units[] = {1, 5, 25, 125, 625, 3125, 15625, 78125};
-  static const uint64_t eights[] = {1, 390625, 152587890625, 59604644775390625};
-  return units[exponent % 8] * eights[exponent / 8];
-}
+// A power of five, and the first 64 significant bits of its reciprocal.
+typedef struct {
+  uint64_t value, reciprocal;
+} power;
+
+#define POWER(n)                                                                                   \
+  { (n), (uint64_t)(((uint128)1 << (127 - __builtin_clzll(n))) / (n)) }
+#define THREE_POWERS(n) POWER(n), POWER((n)*5), POWER((n)*25)
+#define NINE_POWERS(n) THREE_POWERS(n), THREE_POWERS((n)*125), THREE_POWERS((n)*15625)
+
+static const power powers_of_five[MAX_EXPONENT + 1] = {{1, 0},
+                                                       NINE_POWERS(UINT64_C(5)),
+                                                       NINE_POWERS(UINT64_C(9765625)),
+                                                       NINE_POWERS(UINT64_C(19073486328125))};
 
 static double power_of_two(int exponent) {
   uint64_t bits = (uint64_t)(exponent + DBL_MAX_EXP - 1) << (DBL_MANT_DIG - 1);
-  double power;
-  memcpy(&power, &bits, sizeof power);
-  return power;
+  double result;
+  memcpy(&result, &bits, sizeof result);
+  return result;
 }
 
 // Ten is five times two, and scaling by two is exact. So the only rounding is that of one integer
 // to a double. For a quotient that integer has at least 62 bits, and its lowest is set if there was
-// a remainder, which makes it round as the exact quotient would.
+// a remainder, which makes it round as the exact quotient would. The product with the reciprocal
+// falls short of that quotient by at most one, and the remainder shows whether it does.
 static double nearest_double(uint64_t digits, int exponent) {
   if (digits == 0) return 0;
   if (exponent >= 0)
-    return (double)((uint128)digits * power_of_five(exponent)) * power_of_two(exponent);
-  uint64_t divisor = power_of_five(-exponent);
-  int shift = 62 + __builtin_clzll(digits) - __builtin_clzll(divisor);
-  uint128 dividend = (uint128)digits << shift;
-  uint64_t quotient = (uint64_t)(dividend / divisor);
-  quotient |= (uint128)quotient * divisor != dividend;
-  return (double)(int64_t)quotient * power_of_two(exponent - shift);
+    return (double)((uint128)digits * powers_of_five[exponent].value) * power_of_two(exponent);
+  power divisor = powers_of_five[-exponent];
+  int spare = __builtin_clzll(digits), shift = 62 - __builtin_clzll(divisor.value);
+  digits <<= spare;
+  uint64_t quotient = (uint64_t)((uint128)digits * divisor.reciprocal >> 65);
+  uint64_t remainder = (digits << shift) - quotient * divisor.value;
+  quotient += remainder >= divisor.value;
+  quotient |= remainder != 0 && remainder != divisor.value;
+  return (double)(int64_t)quotient * power_of_two(exponent - shift - spare);
 }
 
 static bool push_decimal(lua_State *L, peg_string text) {
