@@ -85,6 +85,24 @@ describe("eval", function()
     assert.same({ 1, 2, 3 }, step(3))
   end)
 
+  it("tells apart the texts of a large tree that start and end alike", function()
+    math.randomseed(2)
+    local words = {}
+    for i = 1, 5000 do
+      local ends = ("e"):rep(math.random(0, 2) * 12)
+      words[i] = ends .. ("a"):rep(math.random(3)) .. ("b"):rep(math.random(0, 3)) .. ends
+    end
+    local text = "[" .. table.concat(words, " ") .. "]"
+    assert.same(words, eval(text, PLAIN))
+    local step = coroutine.wrap(eval)
+    local value = step(text, { list = as.list(), word = as.text(coroutine.yield) })
+    for i = 1, #words do
+      if i % 1000 == 0 then collectgarbage() end
+      value = step(value)
+    end
+    assert.same(words, value)
+  end)
+
   it("takes inherited actions, and callable tables for functions", function()
     local shout = setmetatable({}, { __call = function(_, text) return text:upper() end })
     local own = setmetatable({ word = as.text(shout) }, { __index = PLAIN })

@@ -76,9 +76,7 @@ static inline int peg_lua_decode(lua_State *L, peg_lua_decoding *d,
     root = peg_lua_push_decoded_match(L, d, attempt);
   else if (d->decoder->output == PEG_OUTPUT_NONE)
     return 0;
-  lua_pushnil(L);
-  peg_evaluation_open(&d->evaluation, lua_gettop(L));
-  return peg_evaluate(L, &d->evaluation, root);
+  return peg_evaluate_once(L, &d->evaluation, root);
 }
 
 static inline int peg_lua_or_text(lua_State *L, const peg_lua_decoding *d, int count) {

@@ -192,9 +192,7 @@ static int eval(lua_State *L) {
   e->text = match->tree->text;
   e->origin = match->tree->origin;
   e->finish = NULL;
-  lua_pushnil(L);
-  peg_evaluation_open(e, lua_gettop(L));
-  return peg_evaluate(L, e, match->node);
+  return peg_evaluate_once(L, e, match->node);
 }
 
 void peg_lua_open_eval(lua_State *L) {

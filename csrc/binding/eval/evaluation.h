@@ -12,6 +12,7 @@
 #include <string.h>
 
 #include "binding/eval/action.h"
+#include "binding/eval/text_cache.h"
 #include "binding/eval/value_stack.h"
 #include "binding/match/attempt.h"
 
@@ -61,7 +62,8 @@ typedef struct peg_evaluation {
 
   lua_KFunction resume;
   const peg_node *next;
-  peg_lines *lines; // or NULL
+  peg_lines *lines;      // or NULL
+  peg_text_cache *texts; // or NULL
   peg_value_stack values;
   peg_scratch frames;  // the first stands for the caller
   peg_scratch waiting; // operators
@@ -79,6 +81,7 @@ enum { PEG_EVALUATION_WINDOW = 8, PEG_EVALUATION_SLOTS = PEG_EVALUATION_WINDOW +
 // Readies the rest of the evaluation. It keeps its memory at `floor`, an index that holds nil.
 static inline void peg_evaluation_open(peg_evaluation *e, int floor) {
   e->lines = NULL;
+  e->texts = NULL;
   e->frames = (peg_scratch){e->first_frames, 0, PEG_FIRST_FRAMES};
   e->waiting = (peg_scratch){e->first_waiting, 0, PEG_FIRST_FRAMES};
   e->output = (peg_scratch){e->first_output, 0, PEG_FIRST_TEXT};
@@ -87,6 +90,17 @@ static inline void peg_evaluation_open(peg_evaluation *e, int floor) {
 
 // Pushes the values of a node, and returns their number. The floor must be the top of the stack.
 int peg_evaluate(lua_State *L, peg_evaluation *e, const peg_node *root);
+
+// Does both, with the floor on top of the stack and a cache of texts below it if the tree is large.
+static inline int peg_evaluate_once(lua_State *L, peg_evaluation *e, const peg_node *root) {
+  enum { LARGE_TREE = 4 * PEG_TEXT_CACHE_SLOTS };
+  peg_text_cache *texts = NULL;
+  if (root->size >= LARGE_TREE && e->text) texts = peg_text_cache_push(L, LUA_MINSTACK);
+  lua_pushnil(L);
+  peg_evaluation_open(e, lua_gettop(L));
+  e->texts = texts;
+  return peg_evaluate(L, e, root);
+}
 
 // ---- For actions (evaluation.c) ----------------------------------------------------------------
 
@@ -113,7 +127,9 @@ peg_site peg_evaluation_locate(lua_State *L, peg_evaluation *e, const peg_node *
 
 static inline void peg_evaluation_push_text(lua_State *L, const peg_evaluation *e,
                                             const peg_node *node) {
-  if (e->text)
+  if (e->texts)
+    peg_text_cache_get(L, e->texts, e->text + node->start, node->end - node->start);
+  else if (e->text)
     lua_pushlstring(L, e->text + node->start, node->end - node->start);
   else
     peg_lua_push_text(L, e->match, node);
