@@ -53,6 +53,26 @@ for _, engine in ipairs(support.engines) do
       function() assert.equal(100, #compile("S <- E{100}   E <- 'x'?"):match "xx") end
     )
 
+    it("tests each byte of a row of ranges against its own", function()
+      local ranges = { "09", "--", "az", "\1\127", "\127\127", "\1\1", "!~" }
+      for _, length in ipairs({ 4, 5, 7, 8, 13, 32, 33, 37 }) do
+        local function range(i) return ranges[i % #ranges + 1]:byte(1, 2) end
+        local function class(i) return ("[\\u%04x-\\u%04x]"):format(range(i)) end
+        local g = compile("S <- " .. joined(length, " ", class))
+        local text = joined(length, "", function(i) return string.char((range(i))) end)
+        for i = 1, length do
+          local low, high = range(i)
+          for byte = 0, 255 do
+            local changed = text:sub(1, i - 1) .. string.char(byte) .. text:sub(i + 1)
+            if (g:scan(changed) ~= nil) ~= (byte >= low and byte <= high) then
+              error(("byte %d at %d of %d"):format(byte, i, length))
+            end
+          end
+          assert.is_nil(g:scan(text:sub(1, i - 1)))
+        end
+      end
+    end)
+
     it("takes a choice of thousands of words", function()
       local g = compile(joined(5000, " / ", function(i) return ("'w%d.'"):format(i) end))
       assert.is_true(g:accepts "w4321.")

@@ -91,16 +91,42 @@ static peg_instruction text_of(const peg_ir *const *members, uint32_t count) {
   return test;
 }
 
+// How many of these members, from the first, one instruction can test as ranges.
+static uint8_t ranges_of(const peg_ir *const *members, uint32_t count, peg_byte_ranges *ranges) {
+  uint8_t length = 0;
+  for (; length < count && length < PEG_MOST_RANGES && members[length]->kind == PEG_IR_BYTE;
+       length++) {
+    peg_byteset bytes = *members[length]->bytes;
+    unsigned low = peg_bytes_next(bytes, 0), end = peg_bytes_next(peg_bytes_not(bytes), low);
+    if (low == 0 || end > 0x80 || peg_bytes_next(bytes, end) < 256) break;
+    ranges->low[length] = (uint8_t)low;
+    ranges->gap[length] = (uint8_t)(0x80 - end);
+  }
+  return length;
+}
+
+// Tests several members at once, if it can, and gives their number.
+PEG_NOINLINE static uint32_t generate_bytes(peg_emitter *e, const peg_ir *const *members,
+                                            uint32_t count, peg_exit fail) {
+  peg_instruction test = text_of(members, count);
+  peg_byte_ranges ranges = {0};
+  uint8_t length = test.byte < PEG_FEWEST_RANGES ? ranges_of(members, count, &ranges) : 0;
+  if (length >= PEG_FEWEST_RANGES) {
+    test = op(PEG_OP_UNLESS_RANGES, 0, peg_pool_table(&e->pool, &ranges, sizeof ranges));
+    test.byte = length;
+  }
+  if (test.byte < 2) return 0;
+  require(e, test, fail);
+  peg_emit_advance(e, test.byte);
+  return test.byte;
+}
+
 PEG_NOINLINE static void generate_sequence(generator *g, const peg_ir *ir, peg_exit fail) {
   for (uint32_t i = 0; i < ir->count;) {
-    peg_instruction text = text_of(ir->parts + i, ir->count - i);
-    if (text.byte < 2 || g->unit->model->open_ended) {
-      peg_generate_code(g, ir->parts[i++], fail);
-      continue;
-    }
-    require(&g->e, text, fail);
-    peg_emit_advance(&g->e, text.byte);
-    i += text.byte;
+    uint32_t taken =
+        g->unit->model->open_ended ? 0 : generate_bytes(&g->e, ir->parts + i, ir->count - i, fail);
+    if (taken == 0) peg_generate_code(g, ir->parts[i++], fail);
+    i += taken;
   }
 }
 

@@ -131,7 +131,7 @@ static void tidy(linker *l) {
 static bool uses_pool(const peg_instruction *i) {
   return i->op == PEG_OP_IF_SET || i->op == PEG_OP_UNLESS_SET || i->op == PEG_OP_SWITCH ||
          i->op == PEG_OP_CHAR || i->op == PEG_OP_UNLESS_PREFIX || i->op == PEG_OP_SPAN ||
-         i->op == PEG_OP_SHORT_SPAN ||
+         i->op == PEG_OP_SHORT_SPAN || i->op == PEG_OP_UNLESS_RANGES ||
          (i->op == PEG_OP_STEP && (i->byte == PEG_STEP_MEMO_SPAN || i->byte == PEG_STEP_TEXT));
 }
 

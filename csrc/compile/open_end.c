@@ -9,7 +9,7 @@
 //                                IF_BYTE ',', more
 //
 // The text never ends inside a character, and UNLESS_PREFIX rules nothing out near the end. The
-// generator writes no UNLESS_TEXT for such a program.
+// generator writes no UNLESS_TEXT or UNLESS_RANGES for such a program.
 #include "compile/emit.h"
 
 static bool is_step(const peg_instruction *i, peg_step_kind kind) {

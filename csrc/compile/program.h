@@ -20,6 +20,7 @@
   X(IF_END)        /* jumps at the end of the subject */                                           \
   X(UNLESS_END)    /* jumps anywhere else */                                                       \
   X(UNLESS_TEXT)   /* jumps unless the first `byte` bytes of `text`, none zero, are here */        \
+  X(UNLESS_RANGES) /* jumps unless each of the next `byte` bytes is in its one of `ranges` */      \
   X(UNLESS_PREFIX) /* jumps if `filter` rules out the bytes here */                                \
   X(UNLESS_MOVED)  /* jumps if the position is the one saved in `slot` */                          \
   X(IF_NEAR)       /* jumps if the position is in the same PEG_LOOP_BLOCK as that */               \
@@ -216,6 +217,23 @@ typedef struct {
   uint8_t buckets[PEG_FILTER_BYTES][256];
 } peg_filter;
 
+enum { PEG_FEWEST_RANGES = 4, PEG_MOST_RANGES = 32 };
+#define PEG_TOP_BITS 0x80808080U
+
+// A range of ASCII, without zero, for each of some bytes in a row, as a date has. They are tested
+// four at a time: a byte outside its range has its top bit set in either `byte - low` or
+// `byte + gap`. Only such a byte carries into its neighbour.
+typedef struct {
+  uint8_t low[PEG_MOST_RANGES];
+  uint8_t gap[PEG_MOST_RANGES]; // from the range's last byte to 127
+} peg_byte_ranges;
+
+static inline uint32_t peg_four_at(const uint8_t *bytes) {
+  uint32_t word;
+  memcpy(&word, bytes, sizeof word);
+  return word;
+}
+
 // A set of characters that goes beyond ASCII.
 typedef struct {
   uint8_t ascii[256]; // 1 for the members from 1 to 127
@@ -239,6 +257,7 @@ typedef struct peg_instruction {
     const peg_scan *scan;
     const peg_chars *chars;
     const peg_filter *filter;
+    const peg_byte_ranges *ranges;
     const struct peg_instruction *callee; // the instruction after its ENTER
     const peg_expr *expr;
     peg_routine_info routine;

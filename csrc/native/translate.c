@@ -96,6 +96,11 @@ static void compare_text(translator *t, const peg_instruction *i, unsigned at, a
                 target_of(t, i));
 }
 
+static void require_length(translator *t, const peg_instruction *i) {
+  asm_address(&t->a, U64, SCRATCH_A, asm_at(POSITION, i->byte));
+  asm_branch_if(&t->a, U64, asm_reg(SCRATCH_A), ABOVE, asm_reg(LENGTH), target_of(t, i));
+}
+
 // A byte that matched is not the end, so short texts need no look at the length. Longer ones are
 // two words that may overlap.
 static void write_text(translator *t, const peg_instruction *i) {
@@ -103,10 +108,25 @@ static void write_text(translator *t, const peg_instruction *i) {
     for (unsigned at = 0; at < i->byte; at++) compare_text(t, i, at, U8);
     return;
   }
-  asm_address(&t->a, U64, SCRATCH_A, asm_at(POSITION, i->byte));
-  asm_branch_if(&t->a, U64, asm_reg(SCRATCH_A), ABOVE, asm_reg(LENGTH), target_of(t, i));
+  require_length(t, i);
   compare_text(t, i, 0, U32);
   if (i->byte > U32) compare_text(t, i, i->byte - U32, U32);
+}
+
+// The last word may overlap the one before it.
+static void write_ranges(translator *t, const peg_instruction *i) {
+  assembler *a = &t->a;
+  asm_operand word = asm_reg(SCRATCH_A), misfits = asm_reg(SCRATCH_B);
+  require_length(t, i);
+  for (int next = 0; next < i->byte; next += U32) {
+    int at = next + U32 <= i->byte ? next : i->byte - U32;
+    asm_move(a, U32, SCRATCH_A, peg_subject_at(at));
+    asm_address(a, U32, SCRATCH_B, asm_at(SCRATCH_A, (int32_t)peg_four_at(i->ranges->gap + at)));
+    asm_compute(a, SUB, U32, word, asm_constant(peg_four_at(i->ranges->low + at)));
+    asm_compute(a, OR, U32, misfits, word);
+    asm_compute_and_branch(a, AND, U32, misfits, asm_constant(PEG_TOP_BITS), NOT_EQUAL,
+                           target_of(t, i));
+  }
 }
 
 static void write_filter(translator *t, const peg_instruction *i) {
@@ -395,6 +415,7 @@ static void write_instruction(translator *t, const peg_instruction *i) {
                   asm_reg(LENGTH), target);
     break;
   case PEG_OP_UNLESS_TEXT: write_text(t, i); break;
+  case PEG_OP_UNLESS_RANGES: write_ranges(t, i); break;
   case PEG_OP_UNLESS_PREFIX: write_filter(t, i); break;
   case PEG_OP_UNLESS_MOVED:
     asm_branch_if(a, U32, asm_reg(POSITION), EQUAL, slot(i, PEG_SLOT_POSITION), target);

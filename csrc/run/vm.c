@@ -86,6 +86,20 @@ static inline bool has_text(const peg_instruction *test, const uint8_t *at, cons
   return (here & mask) == wanted;
 }
 
+static inline uint32_t misfits(const peg_byte_ranges *ranges, const uint8_t *at, size_t offset) {
+  uint32_t word = peg_four_at(at + offset);
+  return (word - peg_four_at(ranges->low + offset)) | (word + peg_four_at(ranges->gap + offset));
+}
+
+static inline bool in_ranges(const peg_instruction *test, const uint8_t *at, const uint8_t *end) {
+  if (PEG_UNLIKELY(end - at < test->byte)) return false;
+  size_t last = test->byte - sizeof(uint32_t);
+  uint32_t bits = misfits(test->ranges, at, last);
+  for (size_t offset = 0; offset < last; offset += sizeof bits)
+    bits |= misfits(test->ranges, at, offset);
+  return !(bits & PEG_TOP_BITS);
+}
+
 static inline bool rules_out(const peg_filter *filter, const uint8_t *at, const uint8_t *end) {
   if (PEG_UNLIKELY(end - at < PEG_FILTER_BYTES)) return false;
   return !(filter->buckets[0][at[0]] & filter->buckets[1][at[1]] & filter->buckets[2][at[2]] &
@@ -124,6 +138,7 @@ peg_outcome peg_vm_resume(peg_matcher *matcher, const peg_program *program, peg_
   OP(IF_END) JUMP_IF(at == end);
   OP(UNLESS_END) JUMP_IF(at != end);
   OP(UNLESS_TEXT) JUMP_IF(!has_text(ip, at, end));
+  OP(UNLESS_RANGES) JUMP_IF(!in_ranges(ip, at, end));
   OP(UNLESS_PREFIX) JUMP_IF(rules_out(ip->filter, at, end));
   OP(UNLESS_MOVED) JUMP_IF(POSITION == frame[ip->slot]);
   OP(IF_NEAR) JUMP_IF((POSITION ^ frame[ip->slot]) < PEG_LOOP_BLOCK);
