@@ -22,7 +22,8 @@ local function order_of(remark) return (remark.source or 0) << 32 | (remark.posi
 local function find_all(grammar)
   local remarks, locators, findings = lint(grammar), {}, {}
   table.move(grammar.remarks, 1, #grammar.remarks, #remarks + 1, remarks)
-  for i, remark in ipairs(display.sort_by(remarks, order_of)) do
+  local seen = {} -- a reader may copy an expression, and with it a fault
+  for _, remark in ipairs(display.sort_by(remarks, order_of)) do
     local source, rule = remark.source, remark.rule or grammar.start
     local found = { message = remark.message, rule = rule.name, place = grammar.name }
     if source then
@@ -31,7 +32,10 @@ local function find_all(grammar)
       local name = source == 1 and grammar.name or "extension"
       found.place = ("%s:%d:%d"):format(name, found.line, found.column)
     end
-    findings[i] = found
+    local key = table.concat({ found.place, found.rule, found.message }, "\n")
+    if not seen[key] then
+      seen[key], findings[#findings + 1] = true, found
+    end
   end
   return findings
 end
