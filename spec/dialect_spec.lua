@@ -67,6 +67,20 @@ describe("peggy", function()
     assert.matches("unknown escape", support.raised(peg.compile, [=[s = [\d]]=]).message)
   end)
 
+  it("warns of a letter that is no escape, and of a fifth digit after \\u", function()
+    local function warnings(source) return peg.compile(source, { notation = "peggy" }).warnings end
+    takes([=[s = [\s] "\d"]=], { sd = "sd", [" 1"] = false })
+    assert.equal(2, #warnings [=[s = [\s] "\d"]=])
+    assert.matches("\\p is no escape", warnings([=[s = [\pL]]=])[1].message, 1, true)
+    assert.matches("four digits", warnings([=[s = [a-\u10FFFF]]=])[1].message)
+    assert.same({}, warnings [=[s = [\.\-\0] "\uD83D\uDE00\v"]=])
+  end)
+
+  it("refuses an octal escape, as peggy does", function()
+    refuses([[s = "\012"]], "1:6", "no octal escapes")
+    refuses([=[s = [\000-\037]]=], "1:6", "no octal escapes")
+  end)
+
   it("reads surrogates as the characters that they encode", function()
     takes([=[s = [\uD83D] [\uDE00-\uDE01]]=], { ["😁"] = "😁", ["😂"] = false })
     takes([[s = "\uD83D" "\uDE02"]], { ["😂"] = "😂" })
@@ -274,6 +288,11 @@ describe("re", function()
     refuses("{:n: 'a' -> 'b' :} =n", "1:1", "cannot be honoured")
   end)
 
+  it("says why an underscore cannot follow a class's name", function()
+    refuses("[%w_]+", "1:2", "[_%w]")
+    takes("[_%w]+", { ["a_1-"] = "a_1" })
+  end)
+
   it("calls externals by %name, and predicates by =>", function()
     local function two(_, position) return position + 2 end
     takes("two <- %two [%two!]", { abcde = "abcd", ["ab!"] = "ab!" }, { externals = { two = two } })
@@ -322,6 +341,36 @@ describe("a dialect", function()
     local g = peg.compile("s <- n -- one\nn <- %d"):extend "n <- %a"
     assert.same({ true, false }, { g:accepts "a", g:accepts "1" })
     assert.is_true(peg.compile(g:format()):accepts "a")
+  end)
+
+  it("is named where Ford's reader meets its syntax", function()
+    cases.refuses("S <- < x >", "1:6", 'notation = "peglib"')
+    cases.refuses("s = 'a' | 'b'", "1:9", 'notation = "leg"')
+    cases.refuses("s = 'a' {}", "1:9", 'notation = "peggy"')
+    for _, class in ipairs({ "[^%nl]", "[%S]", "[%alpha_]", "[%w]" }) do
+      assert.matches('notation = "re"', peg.compile("s <- " .. class).warnings[1].message)
+    end
+  end)
+
+  it("points to the option import where an import statement is left unmet", function()
+    cases.refuses('import { b } from "b.js"\na = b', "2:5", "in the option import")
+    cases.refuses('%import "b.peg"\na <- b', "2:6", "in the option import")
+  end)
+
+  it(
+    "warns once of a fault in an expression that its reader copies",
+    function() assert.equal(1, #peg.compile('s = ("a" / "ab")|1.., ","|').warnings) end
+  )
+
+  it("that is not supported is named", function()
+    cases.refuses("# a\npackage a\ntype A Peg {}\na <- 'a'", "2:1", "pointlander/peg")
+    cases.refuses('{\npackage a\nfunc f() { g() }\n}\nA "a" <- x:B { return x }', "2:1", "pigeon")
+    cases.refuses("grammar A\n  a <- 'a'", "1:1", "Canopy")
+    cases.refuses("a <- {| 'a'^Oops |}", "1:13", "LPegLabel")
+    assert.equal("peggy", peg.compile("{ package a }\nA = x:'a' { return x, nil }").notation)
+    assert.is_true(peg.compile("grammar <- package\npackage <- 'a'"):accepts "a")
+    local import = { peg.compile "package <- 'a'" }
+    assert.is_true(peg.compile("package package 'b'", { import = import }):accepts "aab")
   end)
 
   it("is not chosen for a slip in another notation", function()

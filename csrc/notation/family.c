@@ -272,3 +272,14 @@ void peg_read_family(peg_reader *r) {
   b->model->passage_count = r->passages.count;
   peg_account_for_code(r);
 }
+
+static peg_expr *refuse_unimported(peg_builder *b, PEG_UNUSED void *context, peg_string name,
+                                   peg_place place) {
+  b->clues.telltales++;
+  PEG_REJECT(b, place, "%s (an imported file is not opened: give its grammar in the option import)",
+             peg_describe_undefined(b, (peg_nearest){.given = name}));
+}
+
+void peg_resolve_imported(peg_reader *r) {
+  peg_resolve_names(r->b, r->has_import ? &(peg_builtins){.resolve = refuse_unimported} : NULL);
+}

@@ -82,7 +82,7 @@ struct peg_reader {
   peg_builder *b;
   const peg_dialect *dialect;
   bool in_class;
-  bool has_choice; // so far
+  bool has_choice, has_import; // so far
   peg_references references;
   PEG_LIST(peg_passage) passages;
   uint32_t passed_over; // pieces of the host's code
@@ -92,6 +92,8 @@ struct peg_reader {
 
 // Reads the rules of all sources, and leaves their calls unbound. (family.c)
 void peg_read_family(peg_reader *r);
+// Binds them, for a dialect that has no built-in rules but may have import statements.
+void peg_resolve_imported(peg_reader *r);
 
 static inline void peg_note_telltale(const peg_reader *r) {
   r->b->clues.telltales++;
@@ -133,6 +135,8 @@ peg_charset peg_class_set(peg_reader *r, peg_class members, peg_fold fold);
 void peg_add_members(peg_reader *r, peg_class *members, peg_charset set, bool negated);
 // Finds a class of C's <ctype.h>, such as "alpha", or "word".
 bool peg_find_ctype(peg_string name, peg_charset *set);
+// Finds a class that LPeg's re predefines, such as "a", "alpha" or "nl".
+bool peg_find_re_class(peg_arena *arena, peg_string name, peg_charset *set);
 
 // ---- The host's code (host_code.c) -------------------------------------------------------------
 

@@ -1,5 +1,6 @@
 // Ford's own notation, and what it says to those who write another.
 #include "analysis/check.h"
+#include "model/import.h"
 #include "notation/builtins.h"
 #include "notation/family.h"
 #include "notation/notation.h"
@@ -7,30 +8,38 @@
 enum { COMMENTS = PEG_COMMENTS_HASH | PEG_COMMENTS_SLASHES };
 
 #define FOREIGN(what) what " belongs to another tool's notation; "
+#define OR_PASS(names) ", or pass notation = " names
 
 static const char action_block[] =
-    FOREIGN("an action block \"{ ... }\"") "remove it, and compute values with m:eval";
+    FOREIGN("an action block \"{ ... }\"") "remove it and compute values with m:eval" OR_PASS(
+        "\"peggy\", \"peglib\", \"leg\" or \"re\"");
 static const char wrong_arrow[] = "the arrow in Ford's notation is written \"<-\"";
 static const char block_comment[] = "a comment in Ford's notation starts with \"#\" or \"//\"";
-static const char directive[] = FOREIGN("a directive or an annotation") "remove it";
+static const char directive[] =
+    FOREIGN("a directive or an annotation") "remove it" OR_PASS("\"peglib\" or \"leg\"");
 static const char capture[] =
-    FOREIGN("a capture such as \"< e >\" or \"$e\"") "make e a rule, whose match has its text";
-static const char lua_class[] = "Ford's notation lacks Lua's classes such as %a and %d; "
-                                "write ranges such as [a-z], or a built-in such as ASCII_DIGIT";
+    FOREIGN("a capture such as \"< e >\" or \"$e\"") "make e a rule" OR_PASS(
+        "\"peglib\", \"leg\" or \"peggy\"");
+static const char label[] =
+    FOREIGN("a label \"name:\"") "remove it" OR_PASS("\"peggy\" or \"leg\"");
+static const char lua_class[] =
+    "Ford's notation lacks Lua's classes such as %a and %nl; "
+    "write ranges such as [a-z] or a built-in such as ASCII_DIGIT" OR_PASS("\"re\"");
 static const char cut[] =
     FOREIGN("a cut or the prefix \"^\"") "remove it, or write a commit as e^name";
 
 static const peg_mistake mistakes[] = {
-    {"|", "a choice in Ford's notation is written \"/\", not \"|\""},
+    {"|",
+     "a choice in Ford's notation is written \"/\", not \"|\"; for leg's, pass notation = \"leg\""},
     {"~", FOREIGN("\"~\"") "in Ford's, the members of a sequence stand side by side"},
     {"{", action_block},
     {"/*", block_comment},
     {"--", block_comment},
     {"::=", wrong_arrow},
     {"->", FOREIGN("\"->\"") "the arrow in Ford's is \"<-\", and values come from m:eval"},
-    {":", FOREIGN("a label \"name:\"") "remove it, and find the match by its rule's name"},
+    {":", label},
     {"%", directive},
-    {"@", directive},
+    {"@", FOREIGN("a directive or an annotation") "remove it"},
     {"<", capture},
     {">", capture},
     {"$", capture},
@@ -73,12 +82,13 @@ static void skip_token(peg_scanner *s) {
   skip(s);
 }
 
-// Whether one of Lua's classes, such as %a, comes next.
+// Whether one of re's classes, such as %a or %nl, comes next.
 static bool sees_lua_class(peg_scanner ahead) {
-  if (!peg_scan_take(&ahead, "%") || !peg_scan_sees_any(&ahead, "adlpsuwx")) return false;
-  ahead.at++;
-  char next = peg_scan_peek(&ahead);
-  return !peg_is_alpha(next) && !peg_is_digit(next) && next != '-' && next != '"';
+  if (!peg_scan_take(&ahead, "%")) return false;
+  peg_string name = {ahead.text + ahead.at, 0};
+  for (; peg_is_alpha(peg_scan_peek(&ahead)); ahead.at++) name.length++;
+  return !peg_scan_sees_any(&ahead, "0123456789-\"") &&
+         peg_find_re_class(ahead.builder->scratch, name, &(peg_charset){0});
 }
 
 static bool sees_lpeg_count(peg_scanner ahead) {
@@ -206,6 +216,31 @@ static void find_arities(peg_scanner s, peg_map *arities) {
   }
 }
 
+// Some tools open a grammar with a word and a name, as in `package main`. pigeon's has them in
+// braces, and is left to be tried as peggy's if its arrow is that one's too.
+static void refuse_other_tools(peg_scanner s) {
+  skip(&s);
+  peg_scanner rules = s;
+  bool has_block = peg_scan_token(&s, COMMENTS | PEG_COMMENTS_BLOCK, "{");
+  peg_place place = peg_scan_place(&s);
+  peg_string word = peg_scan_name(&s);
+  bool is_go = peg_string_equal(word, PEG_STRING("package"));
+  if (!is_go && (has_block || !peg_string_equal(word, PEG_STRING("grammar")))) return;
+  skip(&s);
+  if (!peg_is_name_start(peg_scan_peek(&s)) || peg_is_supplied(s.builder, word)) return;
+  if (has_block) {
+    peg_scan_code(&rules, false);
+    skip(&rules);
+    while (peg_is_name_start(peg_scan_peek(&rules)) || peg_scan_sees(&rules, "\""))
+      skip_token(&rules);
+  }
+  s.builder->clues.is_certain = !has_block || !peg_scan_sees(&rules, "=");
+  PEG_REJECT(s.builder, place, "this looks like a grammar for %s, whose notation is not supported",
+             has_block ? "pigeon"
+             : is_go   ? "pointlander/peg"
+                       : "Canopy, Treetop, Citrus or ANTLR");
+}
+
 static const peg_dialect ford = {
     .comments = COMMENTS,
     .arrows = {"<-", "←", "=", ":="},
@@ -231,6 +266,7 @@ static const peg_dialect ford = {
 
 void peg_read_ford(peg_builder *b) {
   reader r = {.r = {.b = b, .dialect = &ford}};
+  refuse_other_tools(peg_scanner_open(b, 0));
   for (uint32_t source = 0; source < b->model->source_count; source++)
     find_arities(peg_scanner_open(b, source), &r.arities);
   peg_read_family(&r.r);

@@ -42,6 +42,7 @@ static const struct {
 
 static PEG_CONSTRUCT(skip_directive) {
   peg_scanner *s = &r->p.s;
+  r->has_import |= peg_scan_sees(s, "%import");
   size_t i = 0;
   while (i < PEG_COUNT_OF(directives) && !peg_take(&r->p, directives[i].name)) i++;
   if (i == PEG_COUNT_OF(directives)) {
@@ -246,6 +247,6 @@ void peg_read_leg(peg_builder *b) {
   if (dialect != &packcc) peg_prefer_bytes(b);
   reader self = {.r = {.b = b, .dialect = dialect}};
   peg_read_family(&self.r);
-  peg_resolve_names(b, NULL);
+  peg_resolve_imported(&self.r);
   if (dialect == &packcc) peg_settle_references(b, &self.r.references);
 }

@@ -163,6 +163,7 @@ static bool sees_import(const peg_reader *r, peg_scanner after) {
 
 static PEG_CONSTRUCT(read_import) {
   peg_take(&r->p, "import");
+  r->has_import = true;
   if (!peg_scan_sees_any(&r->p.s, "'\"")) {
     do read_bindings(r);
     while (peg_take(&r->p, ","));
@@ -227,7 +228,8 @@ static const peg_dialect peggy = {
 };
 
 void peg_read_peggy(peg_builder *b) {
-  peg_read_family(&(reader){.r = {.b = b, .dialect = &peggy}}.r);
-  peg_resolve_names(b, NULL);
+  reader self = {.r = {.b = b, .dialect = &peggy}};
+  peg_read_family(&self.r);
+  peg_resolve_imported(&self.r);
   peg_check_loops(b);
 }

@@ -4,8 +4,6 @@
 #include "notation/family.h"
 #include "notation/notation.h"
 #include "notation/pending.h"
-#include "text/ascii.h"
-#include "text/charset.h"
 
 static peg_string read_name(peg_reader *r) {
   peg_string name = peg_scan_name(&r->p.s);
@@ -14,22 +12,6 @@ static peg_string read_name(peg_reader *r) {
 }
 
 // ---- %name -------------------------------------------------------------------------------------
-
-static bool find_predefined(peg_arena *arena, peg_string name, peg_charset *set) {
-  static const char letters[] = "acdglpsuwx";
-  static const char *const classes[] = {"alpha", "cntrl", "digit", "graph",  "lower", "punct",
-                                        "space", "upper", "alnum", "xdigit", "print"};
-  *set = peg_charset_range(arena, '\n', '\n');
-  if (peg_string_equal(name, PEG_STRING("nl"))) return true;
-  for (size_t i = 0; i < PEG_COUNT_OF(classes); i++) {
-    bool is_short = name.length == 1 && peg_ascii_lower(*name.bytes) == letters[i];
-    if (!is_short && !peg_string_equal(name, peg_string_of(classes[i]))) continue;
-    peg_find_ctype(peg_string_of(classes[i]), set);
-    if (is_short && *name.bytes != letters[i]) *set = peg_charset_complement(arena, *set);
-    return true;
-  }
-  return false;
-}
 
 static bool sees_name(PEG_UNUSED const peg_reader *r, peg_scanner ahead) {
   return peg_is_name_start(peg_scan_peek(&ahead));
@@ -41,7 +23,7 @@ static PEG_CONSTRUCT(read_defined) {
   peg_string name = peg_scan_reference(&r->p.s, peg_scan_name);
   peg_string written = peg_scan_written(&r->p.s, start);
   peg_charset set;
-  if (peg_is_supplied(r->b, name) || !find_predefined(r->b->arena, name, &set))
+  if (peg_is_supplied(r->b, name) || !peg_find_re_class(r->b->arena, name, &set))
     return peg_build_labelled(r, start, written);
   return peg_build_set(r->b, start, written, set);
 }
@@ -63,8 +45,9 @@ static peg_expr *resolve_external(peg_builder *b, PEG_UNUSED void *context, peg_
   uint32_t rule = peg_find_supplied(b, (peg_string){name.bytes + 1, name.length - 1});
   if (rule != PEG_NONE) return peg_build_call_of(b, place, rule);
   b->clues.telltales++;
-  PEG_REJECT(b, place, "%s is not predefined; give it a function in the option externals",
-             peg_show(b, name));
+  bool runs_on = name.length == 3 && name.bytes[2] == '_';
+  PEG_REJECT(b, place, "%s is not predefined; %sgive it a function in the option externals",
+             peg_show(b, name), runs_on ? "put \"_\" first in a class, as in [_%w], or " : "");
 }
 
 // ---- Captures ----------------------------------------------------------------------------------
@@ -138,6 +121,9 @@ static PEG_CONSTRUCT(read_count) {
   peg_scan_take(s, "^");
   bool at_least = peg_scan_take(s, "+"), at_most = !at_least && peg_scan_take(s, "-");
   uint64_t count;
+  if (peg_is_name_start(peg_scan_peek(s)))
+    peg_scan_reject(s, peg_scan_place(s),
+                    "a label after \"^\" is LPegLabel's, whose notation is not supported");
   if (!peg_scan_count(s, &count)) peg_scan_expected(s, "a count");
   if (at_most && count > 0) return peg_build_repeat(r->b, start, operand, 0, count);
   return peg_build_repeat(r->b, start, operand, count, at_least || at_most ? PEG_UNBOUNDED : count);

@@ -1,5 +1,6 @@
 // Reads the literals and classes of Ford's family, by the flags of a dialect.
 #include "notation/family.h"
+#include "text/ascii.h"
 #include "text/unicode.h"
 #include "text/utf8.h"
 
@@ -77,13 +78,11 @@ static uint32_t read_unicode(peg_reader *r, peg_place escape) {
   peg_scanner *s = &r->p.s;
   if (peg_scan_take(s, "{")) return peg_scan_braced_escape(s, escape, 1);
   if (has(r, PEG_LONG_UNICODE)) return peg_scan_hex_escape(s, escape, count_unicode_digits(*s));
-  if (!has(r, PEG_SURROGATES)) {
-    // A range that ends in \u00FF may well have another member after it.
-    bool ends_range = r->in_class && s->text[escape.offset - 1] == '-' && s->text[s->at] != '0' &&
-                      s->length - s->at > 5 && strchr("]\\", s->text[s->at + 5]);
-    doubt_short_escape(r, escape, ends_range);
-    return peg_scan_hex_escape(s, escape, 4);
-  }
+  // A range that ends in \u00FF may well have another member after it.
+  bool ends_range = r->in_class && s->text[escape.offset - 1] == '-' && s->text[s->at] != '0' &&
+                    s->length - s->at > 5 && strchr("]\\", s->text[s->at + 5]);
+  doubt_short_escape(r, escape, ends_range);
+  if (!has(r, PEG_SURROGATES)) return peg_scan_hex_escape(s, escape, 4);
   if (r->in_class && has(r, PEG_JAVASCRIPT)) {
     uint64_t unit;
     peg_scanner ahead = *s;
@@ -102,19 +101,31 @@ static bool sees_verbatim(const peg_reader *r) {
   return next >= ' ' && next <= '~' && !peg_is_alpha(next) && !peg_is_digit(next);
 }
 
+// For what is no escape, but is let pass by the dialect's tool.
+static uint32_t read_doubtful(peg_reader *r, peg_place escape, bool keeps_backslash) {
+  peg_scanner after = r->p.s;
+  uint32_t second = peg_scan_char(&after);
+  peg_build_remark(r->b, escape,
+                   peg_arena_format(r->b->scratch, "%s is no escape, so %s",
+                                    peg_show(r->b, peg_scan_written(&after, escape)),
+                                    keeps_backslash ? "its backslash is part of the literal"
+                                                    : "it stands for its second character"));
+  if (keeps_backslash) return '\\';
+  r->p.s = after;
+  return second;
+}
+
 static uint32_t read_lenient(peg_reader *r, peg_place escape) {
   peg_scanner *s = &r->p.s;
   if (r->in_class ? sees_verbatim(r) : peg_scan_sees_any(s, "'\"?\\")) return peg_scan_char(s);
-  peg_build_remark(
-      r->b, escape,
-      peg_string_of(r->in_class ? "this is no escape, so it stands for its second character"
-                                : "this is no escape, so its backslash is part of the literal"));
-  return r->in_class ? peg_scan_char(s) : '\\';
+  return read_doubtful(r, escape, !r->in_class);
 }
 
 static uint32_t read_escape(peg_scanner *s, peg_place escape) {
   static const char letters[] = "0abefnrtv", controls[] = "\0\a\b\033\f\n\r\t\v";
   peg_reader *r = (peg_reader *)s;
+  if (has(r, PEG_JAVASCRIPT) && peg_is_digit(peg_scan_peek(s)) && peg_is_digit(s->text[s->at + 1]))
+    peg_scan_reject(s, escape, "peggy has no octal escapes; write one such as \\x1B");
   if (peg_scan_sees_any(s, r->dialect->controls))
     return (uint32_t)controls[strchr(letters, (int)peg_scan_char(s)) - letters];
   if (peg_scan_take(s, "u")) return read_unicode(r, escape);
@@ -126,6 +137,7 @@ static uint32_t read_escape(peg_scanner *s, peg_place escape) {
   if (has(r, PEG_LENIENT) && !peg_scan_done(s)) return read_lenient(r, escape);
   if (!sees_verbatim(r)) peg_reject_escape(s, escape);
   // Escaped punctuation, as in \/, can mean only itself. A letter, as in \d, may well be a slip.
+  if (peg_is_alpha(peg_scan_peek(s))) return read_doubtful(r, escape, false);
   if (has(r, PEG_JAVASCRIPT) && peg_scan_sees_any(s, "!#$%&()*+,./:;<=>?@_`{|}~ "))
     peg_note_telltale(r);
   return peg_scan_char(s);
@@ -267,6 +279,22 @@ bool peg_find_ctype(peg_string name, peg_charset *set) {
   for (size_t i = 0; i < PEG_COUNT_OF(classes); i++) {
     if (!peg_string_equal(name, peg_string_of(classes[i].name))) continue;
     *set = (peg_charset){classes[i].ranges, classes[i].count};
+    return true;
+  }
+  return false;
+}
+
+bool peg_find_re_class(peg_arena *arena, peg_string name, peg_charset *set) {
+  static const char letters[] = "acdglpsuwx";
+  static const char *const classes[] = {"alpha", "cntrl", "digit", "graph",  "lower", "punct",
+                                        "space", "upper", "alnum", "xdigit", "print"};
+  *set = peg_charset_range(arena, '\n', '\n');
+  if (peg_string_equal(name, PEG_STRING("nl"))) return true;
+  for (size_t i = 0; i < PEG_COUNT_OF(classes); i++) {
+    bool is_short = name.length == 1 && peg_ascii_lower(*name.bytes) == letters[i];
+    if (!is_short && !peg_string_equal(name, peg_string_of(classes[i]))) continue;
+    peg_find_ctype(peg_string_of(classes[i]), set);
+    if (is_short && *name.bytes != letters[i]) *set = peg_charset_complement(arena, *set);
     return true;
   }
   return false;
