@@ -30,6 +30,23 @@ describe("a hint", function()
     assert.equal('did you mean "true" for "ture"?', hint('r = "true" / "true" "!"', "ture", ABNF))
   end)
 
+  it("offers a literal that has matched the start of the word", function()
+    assert.equal('did you mean "true" for "truee"?', hint(JSON, "[truee]"))
+    assert.equal('did you mean "if" for "iff"?', hint("'if' ![a-z] ' x'", "iff x"))
+    assert.equal('did you mean "InOrder" for "InOrdr"?', hint("'InOrder' / 'In'", "InOrdr"))
+    assert.is_nil(hint("'0x' [0-9a-f]+", "0xg"))
+    assert.is_nil(hint("[a-z]+ '=' 'abc'", "abC=abc"))
+  end)
+
+  it("counts edits in characters", function()
+    assert.equal(
+      'did you mean "ширина" for "шырына"?',
+      hint("'ширина'", "шырына")
+    )
+    assert.equal('did you mean "größe" for "grose"?', hint("'größe'", "grose"))
+    assert.is_nil(hint("'да' / '!' [0-9]?", "ну"))
+  end)
+
   it("offers nothing for a word that has little in common", function()
     assert.is_nil(hint("'if' / 'do' / '<='", "ab"))
     assert.is_nil(hint("'if' / 'do' / '<='", "=<"))

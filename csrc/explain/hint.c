@@ -5,6 +5,7 @@
 
 #include "model/nearest.h"
 #include "text/ascii.h"
+#include "text/charset.h"
 
 enum { MOST_EDITS = 2, MOST_LISTED = 8, MOST_STEPS = 64 };
 
@@ -31,13 +32,6 @@ static void say_quoted(hinter *h, peg_string text) {
   say(h, peg_value_show(&(peg_value){PEG_VALUE_STRING, .string = text}, quoted));
 }
 
-// The text that the terminal wanted, if it is a fixed one.
-static peg_string text_of(const hinter *h, const peg_miss *miss) {
-  if (miss->length != PEG_NONE) return (peg_string){miss->text, miss->length};
-  const peg_expr *expr = miss->expr == PEG_NONE ? NULL : h->q->wording->expressions[miss->expr];
-  return expr && expr->kind == PEG_EXPR_LITERAL ? expr->literal.text : (peg_string){0};
-}
-
 // ---- Spelling ----------------------------------------------------------------------------------
 
 static bool is_letter(char byte) {
@@ -56,44 +50,85 @@ static bool has_near(peg_string text, size_t index, char byte) {
   return false;
 }
 
-// The word at the failure. It may hold what else the literal does, as in `#include` or `no-cache`.
-static peg_string word_like(const hinter *h, peg_string literal) {
-  peg_string word = {h->subject.bytes + h->q->farthest, 0};
-  for (; h->q->farthest + word.length < h->subject.length && word.length <= PEG_LONGEST_NAME;
-       word.length++) {
-    char c = word.bytes[word.length];
-    bool fits = is_letter(c) || c == '_' || (c >= '0' && c <= '9');
-    if (!fits && !has_near(literal, word.length, c)) break;
-  }
+static bool is_in_word(char byte) {
+  return is_letter(byte) || byte == '_' || (byte >= '0' && byte <= '9');
+}
+
+static size_t characters_in(peg_string text) {
+  return peg_edits_between(text, PEG_STRING(""));
+}
+
+// The nearest literal so far to the word that starts at some place.
+typedef struct {
+  size_t start, edits;
+  peg_string literal, word;
+} spelling;
+
+// The word may hold what else the literal does, as in `#include` or `no-cache`.
+static peg_string word_like(const hinter *h, size_t start, peg_string literal) {
+  peg_string word = {h->subject.bytes + start, 0};
+  for (; start + word.length < h->subject.length && word.length <= PEG_LONGEST_NAME; word.length++)
+    if (!is_in_word(word.bytes[word.length]) &&
+        !has_near(literal, word.length, word.bytes[word.length]))
+      break;
   return word;
 }
 
 // Any short word is a few edits from any other, so some of each must be left.
-static size_t distance_to(const hinter *h, peg_string literal) {
-  if (literal.length < 2 || literal.length > PEG_LONGEST_NAME || !has_letter(literal))
-    return SIZE_MAX;
-  peg_string word = word_like(h, literal);
+static void offer(const hinter *h, spelling *best, peg_string literal) {
+  if (literal.length < 2 || literal.length > PEG_LONGEST_NAME || !has_letter(literal)) return;
+  peg_string word = word_like(h, best->start, literal);
   if (word.length > PEG_LONGEST_NAME || !has_letter(word) || peg_string_equal(word, literal) ||
       peg_utf8_check(word.bytes, word.length) < word.length)
-    return SIZE_MAX;
+    return;
   size_t edits = peg_edits_between(word, literal);
-  return edits < word.length && edits < literal.length ? edits : SIZE_MAX;
+  if (edits < best->edits && edits < characters_in(word) && edits < characters_in(literal))
+    *best = (spelling){best->start, edits, literal, word};
+}
+
+// Whether something that was expected could have carried the word on.
+static bool may_go_on(const hinter *h) {
+  for (const peg_miss *miss = h->misses; miss < h->misses + h->count; miss++) {
+    peg_string text = peg_miss_text(h->q->wording, miss);
+    if (text.length > 0 && is_in_word(*text.bytes)) return true;
+    const peg_expr *expr = miss->expr == PEG_NONE ? NULL : h->q->wording->expressions[miss->expr];
+    for (const char *c = "aA0"; expr && expr->kind == PEG_EXPR_SET && *c; c++)
+      if (peg_charset_has(expr->set, (uint8_t)*c)) return true;
+  }
+  return false;
+}
+
+// In `truee` the literal `true` matches, and the failure lies inside the word. The literals that
+// could stand there are then taken to be those of the grammar that start with what was matched.
+static void offer_matched(const hinter *h, spelling *best) {
+  size_t end = h->q->farthest, start = end;
+  if (end == h->subject.length || !is_in_word(h->subject.bytes[end]) || may_go_on(h)) return;
+  while (start > h->q->start && end - start < PEG_LONGEST_NAME &&
+         is_in_word(h->subject.bytes[start - 1]))
+    start--;
+  peg_string head = {h->subject.bytes + start, end - start};
+  spelling found = {start, .edits = best->edits};
+  bool is_literal = false;
+  for (uint32_t id = 0; id < h->q->model->expr_count && head.length > 1; id++) {
+    peg_string text = peg_miss_text(h->q->wording, &(peg_miss){id, .length = PEG_NONE});
+    if (text.length < head.length || peg_edits_between(head, (peg_string){text.bytes, head.length}))
+      continue;
+    is_literal |= text.length == head.length;
+    offer(h, &found, text);
+  }
+  if (is_literal) *best = found;
 }
 
 static bool hint_spelling(hinter *h) {
-  peg_string best = {0};
-  size_t fewest = MOST_EDITS + 1;
-  for (size_t i = 0; i < h->count; i++) {
-    size_t edits = distance_to(h, text_of(h, &h->misses[i]));
-    if (edits >= fewest) continue;
-    fewest = edits;
-    best = text_of(h, &h->misses[i]);
-  }
-  if (!best.bytes) return false;
+  spelling best = {h->q->farthest, .edits = MOST_EDITS + 1};
+  for (size_t i = 0; i < h->count; i++)
+    offer(h, &best, peg_miss_text(h->q->wording, &h->misses[i]));
+  if (!best.literal.bytes) offer_matched(h, &best);
+  if (!best.literal.bytes) return false;
   say(h, PEG_STRING("did you mean "));
-  say_quoted(h, best);
+  say_quoted(h, best.literal);
   say(h, PEG_STRING(" for "));
-  say_quoted(h, word_like(h, best));
+  say_quoted(h, best.word);
   say(h, PEG_STRING("?"));
   return true;
 }
@@ -187,7 +222,8 @@ static bool list_starts(const hinter *h, uint32_t token, listing *list) {
     if (miss->tier != peg_inquiry_tier(h->q)) continue;
     if (miss->token != token) return false;
     bool is_raw = miss->length != PEG_NONE;
-    peg_string text = is_raw ? text_of(h, miss) : h->q->wording->terminals[miss->expr];
+    peg_string text =
+        is_raw ? peg_miss_text(h->q->wording, miss) : h->q->wording->terminals[miss->expr];
     if (text.bytes && !add(list, text, is_raw)) return false;
   }
   return list->count > 0;

@@ -22,6 +22,13 @@ typedef struct {
   char text[PEG_SHOWN_SIZE];
 } peg_miss;
 
+// The text that the terminal wanted, if it is a fixed one.
+static inline peg_string peg_miss_text(const peg_wording *wording, const peg_miss *miss) {
+  if (miss->length != PEG_NONE) return (peg_string){miss->text, miss->length};
+  const peg_expr *expr = miss->expr == PEG_NONE ? NULL : wording->expressions[miss->expr];
+  return expr && expr->kind == PEG_EXPR_LITERAL ? expr->literal.text : (peg_string){0};
+}
+
 // The rule that holds all the misses of a tier.
 typedef struct {
   uint32_t count;

@@ -2,11 +2,24 @@
 #include "model/nearest.h"
 
 #include "text/ascii.h"
+#include "text/utf8.h"
 
 enum { SHORTEST_PART = 4 };
 
-static bool alike(char a, char b) {
-  return peg_ascii_lower(a) == peg_ascii_lower(b);
+// Each character is packed into one number. Ill-formed text is split somehow, which does no harm.
+typedef struct {
+  uint32_t items[PEG_LONGEST_NAME];
+  size_t length;
+} letters;
+
+static letters letters_of(peg_string text) {
+  letters all = {.length = 0};
+  for (size_t i = 0; i < text.length; i++) {
+    uint8_t byte = (uint8_t)peg_ascii_lower(text.bytes[i]);
+    if (i == 0 || !peg_utf8_continues(byte)) all.length++;
+    all.items[all.length - 1] = all.items[all.length - 1] << 8 | byte;
+  }
+  return all;
 }
 
 static size_t lesser(size_t a, size_t b) {
@@ -14,7 +27,8 @@ static size_t lesser(size_t a, size_t b) {
 }
 
 // Only the last three rows of the table are kept.
-size_t peg_edits_between(peg_string a, peg_string b) {
+size_t peg_edits_between(peg_string x, peg_string y) {
+  letters a = letters_of(x), b = letters_of(y);
   size_t rows[3][PEG_LONGEST_NAME + 1] = {0};
   for (size_t j = 0; j <= b.length; j++) rows[0][j] = j;
   for (size_t i = 1; i <= a.length; i++) {
@@ -22,10 +36,9 @@ size_t peg_edits_between(peg_string a, peg_string b) {
     const size_t *above = rows[(i + 2) % 3], *two_above = rows[(i + 1) % 3];
     row[0] = i;
     for (size_t j = 1; j <= b.length; j++) {
-      size_t changed = above[j - 1] + !alike(a.bytes[i - 1], b.bytes[j - 1]);
+      size_t changed = above[j - 1] + (a.items[i - 1] != b.items[j - 1]);
       row[j] = lesser(changed, lesser(above[j], row[j - 1]) + 1);
-      if (i > 1 && j > 1 && alike(a.bytes[i - 1], b.bytes[j - 2]) &&
-          alike(a.bytes[i - 2], b.bytes[j - 1]))
+      if (i > 1 && j > 1 && a.items[i - 1] == b.items[j - 2] && a.items[i - 2] == b.items[j - 1])
         row[j] = lesser(row[j], two_above[j - 2] + 1);
     }
   }

@@ -6,9 +6,9 @@
 
 enum { PEG_LONGEST_NAME = 64 };
 
-// An edit inserts, deletes or changes a byte, or swaps two neighbours. Case makes no difference.
-// Neither text may be longer than PEG_LONGEST_NAME.
-size_t peg_edits_between(peg_string a, peg_string b);
+// An edit inserts, deletes or changes a character, or swaps two neighbours. The case of ASCII
+// letters makes no difference. Neither text may be longer than PEG_LONGEST_NAME.
+size_t peg_edits_between(peg_string x, peg_string y);
 
 // Ready for use with `given` set and the rest zero.
 typedef struct {
