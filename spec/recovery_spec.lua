@@ -149,6 +149,52 @@ for _, engine in ipairs(support.engines) do
       assert.equal("a b c", texts(tree, "Name"))
     end)
 
+    it("mends a quote that has turned many lines inside out", function()
+      local g = compile [[
+        S <- ((Name / Text) [ \n]*)* !.   Name <- [a-z]+   Text <- '"' [^"]* '"'
+      ]]
+      local good = ('x "y"\n'):rep(200)
+      local found, tree = slips(g, good .. 'a "b\n' .. good)
+      assert.matches('^%d+ ""$', found)
+      assert.equal(201, tree:first("<error>").line)
+    end)
+
+    it("closes a comment where it was left open", function()
+      local g = compile [[
+        S <- _ (Name ';' _)* !.   Name <- [a-z]+   _ <- ([ \n] / '/*' (!'*/' .)* '*/')*
+      ]]
+      assert.equal("a b c", texts(g:recover "a; /* one\ntwo!\nb;\nc;\n", "Name"))
+      assert.equal("a", texts(g:recover "/* one\na;\n", "Name"))
+    end)
+
+    it("does not open what nothing closes, however many tokens that finds", function()
+      local g = compile [[
+        S <- (Name '=' Name Code? '\n')* !.   Name <- [a-z][a-z]+   Code <- '{' (Code / [^{}])* '}'
+      ]]
+      local found, tree = slips(g, "ab=cd?\n" .. ("left=right\n"):rep(50))
+      assert.equal('6 "?"', found)
+      assert.equal(102, #tree:all "Name")
+    end)
+
+    it("mends a mark of two characters as one slip", function()
+      local g = compile [[
+        S <- (Name ':=' _ Name ';' _)* !.   Name <- [a-z]+ _   _ <- ' '*
+      ]]
+      local found, tree = slips(g, "a := b; c ?= d; e := f;")
+      assert.equal('11 "?="', found)
+      assert.equal(6, #tree:all "Name")
+    end)
+
+    it("tells apart slips that lie close together", function()
+      local g =
+        compile "S <- (Pair ';')* !.  Pair <- Name '=' Number  Name <- [a-z]+  Number <- [0-9]+"
+      assert.equal(3, #select(2, g:recover "a=1;b=2c=3;d=;e=5;f=6g=7;h=8;"))
+      local _, errors = json:recover("[" .. ("1\n"):rep(30) .. "]")
+      for i = 1, 25 do
+        assert.equal(i + 1, errors[i].line)
+      end
+    end)
+
     it("works through left recursion, as a loop and as a growing seed", function()
       for _, rule in ipairs({ "E <- E '+' N / N", "E <- &. E '+' N / '-' E / E '*' N / N" }) do
         local found, tree = slips(compile(rule .. "  N <- [0-9]"), "1+2+?+4")

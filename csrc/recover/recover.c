@@ -47,8 +47,7 @@ static bool add_error(recovery *r) {
     r->matcher->status = explainer->status;
     return false;
   }
-  bool may_repair = r->task->most_repairs > 0;
-  return peg_add_error(r->matcher, may_repair ? explainer : NULL, failure, &r->fault);
+  return peg_add_error(r->matcher, failure, &r->fault);
 }
 
 // The first error's place is known beforehand, which saves a run to find a checkpoint before it.
@@ -66,6 +65,7 @@ static bool repair(recovery *r, bool *is_last) {
   if (r->draft.made.count >= r->task->most_repairs) return false;
   if (r->trials.work > MOST_WORK + (uint64_t)MOST_WORK_PER_BYTE * r->draft.edits.subject.length)
     return false;
+  peg_find_asked(&r->reporter, &r->fault);
   return peg_search_repair(&r->trials, &r->base, &r->fault, &found, is_last) &&
          peg_draft_make(&r->draft, r->matcher, &found);
 }

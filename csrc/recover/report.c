@@ -11,7 +11,6 @@ static peg_outcome hear(peg_matcher *matcher, peg_note note) {
 }
 
 void peg_reporter_free(peg_reporter *reporter) {
-
   peg_checkpoint_drop(&reporter->run, &reporter->checkpoint);
   peg_budget_free(&reporter->run.matcher->budget, &reporter->bookmark.scopes);
 }
@@ -75,19 +74,23 @@ static bool add_expected(peg_matcher *owner, peg_string text) {
   return true;
 }
 
-static void find_asked(const peg_matcher *explainer, peg_fault *fault) {
+void peg_find_asked(const peg_reporter *reporter, peg_fault *fault) {
+  const peg_buffer *misses = &reporter->run.matcher->expected;
+  bool is_at_end = fault->place == reporter->run.draft->edits.subject.length;
   fault->asked_count = 0;
-  for (size_t i = 0; i < explainer->expected.count && fault->asked_count < PEG_STACK_WORDS; i++) {
-    const peg_miss *miss = (const peg_miss *)explainer->expected.items + i;
-    if (miss->length == PEG_NONE || miss->length == 0) continue;
+  for (size_t i = 0; i < misses->count && fault->asked_count < PEG_MOST_ASKED; i++) {
+    const peg_miss *miss = (const peg_miss *)misses->items + i;
+    peg_string text = peg_miss_text(&reporter->run.cache->wording, miss);
+    if (text.length == 0 || text.length > PEG_SHOWN_SIZE ||
+        (miss->length == PEG_NONE && !is_at_end))
+      continue;
     peg_repair *asked = &fault->asked[fault->asked_count++];
-    asked->length = miss->length;
-    memcpy(asked->word, miss->text, miss->length);
+    asked->length = (uint32_t)text.length;
+    memcpy(asked->word, text.bytes, text.length);
   }
 }
 
-bool peg_add_error(peg_matcher *owner, const peg_matcher *explainer, peg_failure failure,
-                   peg_fault *fault) {
+bool peg_add_error(peg_matcher *owner, peg_failure failure, peg_fault *fault) {
   for (size_t i = 0; i < failure.expected_count; i++)
     if (!add_expected(owner, failure.expected[i])) return false;
   peg_failure *room = peg_buffer_push(owner, &owner->errors, sizeof *room);
@@ -96,7 +99,6 @@ bool peg_add_error(peg_matcher *owner, const peg_matcher *explainer, peg_failure
     failure.position = room[-1].position;
   *room = failure;
   fault->place = failure.position;
-  if (explainer) find_asked(explainer, fault);
   return true;
 }
 

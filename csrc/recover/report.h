@@ -21,10 +21,11 @@ void peg_reporter_free(peg_reporter *reporter);
 // the reporter's matcher names.
 bool peg_report(peg_reporter *reporter, const peg_fault *fault, peg_failure *failure);
 
-// Adds a failure that the reporter's matcher has just given to the errors of `owner`, and completes
-// the fault. False at a limit.
-bool peg_add_error(peg_matcher *owner, const peg_matcher *explainer, peg_failure failure,
-                   peg_fault *fault);
+// Adds a failure that the reporter's matcher has just given to the errors of `owner`, and gives the
+// fault its place. False at a limit.
+bool peg_add_error(peg_matcher *owner, peg_failure failure, peg_fault *fault);
+// Completes the fault of that failure.
+void peg_find_asked(const peg_reporter *reporter, peg_fault *fault);
 // Makes the owner's errors fit to be handed over.
 void peg_finish_errors(peg_matcher *owner);
 

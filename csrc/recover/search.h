@@ -4,13 +4,13 @@
 
 #include "recover/trial.h"
 
-enum { PEG_STACK_WORDS = 4 };
+enum { PEG_MOST_ASKED = 4 };
 
 typedef struct {
   peg_verdict failed; // of the draft as it stands
   uint32_t place;     // of the error, in the subject
-  // What pest's stack asked for there.
-  peg_repair asked[PEG_STACK_WORDS];
+  // What pest's stack asked for there or, at the end of the subject, some literals that were.
+  peg_repair asked[PEG_MOST_ASKED];
   uint32_t asked_count;
 } peg_fault;
 

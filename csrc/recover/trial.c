@@ -7,20 +7,31 @@ enum {
   SLACK = PEG_TANK + 1024,
   FIRST_WINDOW = SLACK + 3072,
   WINDOW_GROWTH = 8,
-  NEAR = 32, // bytes
   PATIENCE_PER_TOKEN = 256,
   // What counts as much as a token.
   BYTES_PER_TOKEN = 1024, // that are copied
   WORK_PER_TOKEN = 16,
 };
 
+bool peg_is_runaway_quote(const char *text, uint32_t start, uint32_t end) {
+  if (text[start] != '"' && text[start] != '\'') return false;
+  uint32_t at = start + 1;
+  while (at < end && text[at] != text[start] && text[at] != '\n') at++;
+  return at < end && text[at] == '\n';
+}
+
 static peg_outcome get_further(const peg_matcher *matcher, peg_trials *t, uint64_t work) {
   peg_verdict *v = &t->verdict;
+  if (v->quote == PEG_NONE && v->reach >= t->draft->floor_at) {
+    uint32_t start = v->reach;
+    while (start < matcher->position && matcher->subject[start] <= ' ') start++;
+    if (peg_is_runaway_quote((const char *)matcher->subject, start, matcher->position))
+      v->quote = start;
+  }
   v->reach = v->trail[v->steps++ % PEG_TRAIL] = matcher->position;
   v->tokens += v->reach > t->orders.frontier;
   if (v->reach > t->orders.line_end && v->firsts.count < PEG_FIRST_TOKENS)
     v->firsts.ends[v->firsts.count++] = v->reach;
-  v->revisit = 0;
   t->progress = work;
   return v->reach >= t->orders.pause_at ? PEG_PAUSED : PEG_PASSED;
 }
@@ -31,7 +42,6 @@ static peg_outcome hear_token(peg_matcher *matcher, peg_trials *t) {
   t->work++;
   uint64_t work = peg_matcher_work(matcher), idle = work - t->progress;
   if (matcher->position > v->reach) return get_further(matcher, t, work);
-  if (v->reach - matcher->position <= NEAR) v->revisit = idle;
   uint64_t earned = (uint64_t)v->tokens * PATIENCE_PER_TOKEN;
   t->is_tired = idle > earned && idle - earned > t->orders.patience;
   return t->is_tired ? PEG_PAUSED : PEG_PASSED;
@@ -81,8 +91,8 @@ const peg_verdict *peg_trial(peg_trials *trials, const peg_checkpoint *from,
                   window < PEG_MAX_SUBJECT ? (size_t)window : PEG_MAX_SUBJECT);
     v->reach = from->position;
     v->tokens = v->firsts.count = v->steps = 0;
-    v->revisit = trials->progress = 0;
-    v->commit = v->passed_over = PEG_NONE;
+    trials->progress = 0;
+    v->quote = v->commit = v->passed_over = PEG_NONE;
     trials->is_tired = false;
     v->outcome = peg_run_from(&trials->run, from);
     size_t copied = trials->draft->text.count - trials->draft->valid + from->frames.count * 64;

@@ -28,7 +28,7 @@ typedef struct {
   uint32_t reach;             // the farthest end of a token
   uint32_t tokens;            // beyond the frontier
   peg_token_ends firsts;      // from `line_end` on
-  uint64_t revisit;           // the work from first getting that far to last being near there
+  uint32_t quote;             // the start of the first runaway one after the repairs, or PEG_NONE
   uint32_t commit, commit_at; // the id of one that ended the attempt, or PEG_NONE; and where
   uint32_t passed_over;       // where the rule of the commit on trial ended, or PEG_NONE
   uint32_t trail[PEG_TRAIL];  // a ring of the last reaches
@@ -52,6 +52,9 @@ void peg_trials_begin(peg_trials *trials, peg_run run, peg_draft *draft);
 // Tries a repair that lies beyond the checkpoint.
 const peg_verdict *peg_trial(peg_trials *trials, const peg_checkpoint *from,
                              const peg_repair *repair, peg_orders orders);
+
+// Whether the text from `start` to `end` opens with a quote that has no mate on its line.
+bool peg_is_runaway_quote(const char *text, uint32_t start, uint32_t end);
 
 // The reach that the trial had `back` steps before its last, or 0.
 static inline uint32_t peg_verdict_trail(const peg_verdict *verdict, uint32_t back) {
