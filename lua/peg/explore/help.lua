@@ -51,7 +51,7 @@ engine       "auto" (the default), "vm" or "native"
 spacing      true skips blanks between the members of every sequence
 max_memory   the bytes that one attempt may allocate; 1 GiB by default
 timeout      the CPU seconds that one attempt may take; no limit by default
-max_errors   the errors that g:recover goes on after; 100 by default
+max_errors   how many errors g:recover repairs before one takes the rest; 100 by default
 labels       { rule = "words" }: what errors call a rule, or the message of a commit, e^name
 
 See also peg.help "composing" for guards, externals, import and word, and peg.help "dialects".
