@@ -195,6 +195,20 @@ for _, engine in ipairs(support.engines) do
       end
     end)
 
+    it("looks past many repairs that get a little way, for one that gets far", function()
+      local source = [[
+        Chunk <- Block !.   Block <- ('def' _ Name Body / 'do' _ Body)* ('return' _ E1)?
+        Body <- Block 'end' _   Name <- [A-Z] _   _ <- [ \n]*
+        E9 <- 'def' _ Name Body / Name / '(' E1 ')'
+      ]]
+      for level, mark in ("+-*/%<>&"):gmatch "()(.)" do
+        source = source .. ("E%d <- E%d ('%s' _ E1)?\n"):format(level, level + 1, mark)
+      end
+      local long = "def F " .. ("do end "):rep(26) .. "end\n"
+      local _, errors = compile(source):recover(long .. "return X end\n" .. long:rep(5))
+      assert.equal(1, #errors)
+    end)
+
     it("works through left recursion, as a loop and as a growing seed", function()
       for _, rule in ipairs({ "E <- E '+' N / N", "E <- &. E '+' N / '-' E / E '*' N / N" }) do
         local found, tree = slips(compile(rule .. "  N <- [0-9]"), "1+2+?+4")

@@ -70,9 +70,10 @@ static bool is_new_finalist(search *s) {
 }
 
 // A finalist that fails later on has met another error, or else was wrong. The doubt is worth less
-// work with each error that the subject has had.
-static void shorten_search(search *s) {
-  uint64_t errors = s->trials->draft->made.count + 1;
+// work with each error that the subject has had, unless the failure comes soon.
+static void shorten_search(search *s, const score *finalist) {
+  enum { SOON = 64 }; // tokens
+  uint64_t errors = finalist->tokens < SOON ? 1 : s->trials->draft->made.count + 1;
   uint64_t limit =
       s->trials->work + (SEARCH_WORK / 32 + s->subject.length * WORK_PER_BYTE) / (errors * errors);
   if (limit < s->limit) s->limit = limit;
@@ -108,7 +109,7 @@ bool peg_try_repair(search *s, const peg_repair *repair) {
   if (v->outcome == PEG_PAUSED && may_win && is_new_finalist(s)) {
     made = follow(s, repair);
     greed = compare_greed(s, &made);
-    shorten_search(s);
+    shorten_search(s, &made);
   }
   if (greed > 0 || (greed == 0 && gets_further(&made, &s->best))) s->best = made;
   return true;

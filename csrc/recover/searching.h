@@ -7,7 +7,7 @@
 enum {
   MOST_PLACES = 48,
   LONGEST_LINE = 256,
-  FINALISTS = 6,  // each is followed as far as it goes
+  FINALISTS = 32, // each is followed as far as it goes
   CONVINCING = 3, // tokens beyond the error
   // These are in the matcher's units of work.
   PATIENCE = 200,
