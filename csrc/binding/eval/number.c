@@ -14,7 +14,23 @@ enum {
   MAX_DIGITS = 19,   // that always fit in 64 bits
   MAX_EXPONENT = 27, // for which a power of five fits in 63 bits
   MAX_EXPONENT_DIGITS = 3,
+  WORD = sizeof(uint64_t),
 };
+
+// A power of five, and the first 64 significant bits of its reciprocal.
+typedef struct {
+  uint64_t value, reciprocal;
+} power;
+
+#define POWER(n)                                                                                   \
+  { (n), (uint64_t)(((uint128)1 << (127 - __builtin_clzll(n))) / (n)) }
+#define THREE_POWERS(n) POWER(n), POWER((n)*5), POWER((n)*25)
+#define NINE_POWERS(n) THREE_POWERS(n), THREE_POWERS((n)*125), THREE_POWERS((n)*15625)
+
+static const power powers_of_five[MAX_EXPONENT + 1] = {{1, 0},
+                                                       NINE_POWERS(UINT64_C(5)),
+                                                       NINE_POWERS(UINT64_C(9765625)),
+                                                       NINE_POWERS(UINT64_C(19073486328125))};
 
 // digits * 10^exponent
 typedef struct {
@@ -26,6 +42,7 @@ typedef struct {
 
 typedef struct {
   const char *at, *end;
+  bool is_long; // a word that ends where it does lies within the numeral
 } cursor;
 
 static bool take(cursor *text, char c) {
@@ -34,19 +51,21 @@ static bool take(cursor *text, char c) {
   return true;
 }
 
-// Appends eight digits to `value`, if that many are next. Each product joins neighbouring groups:
-// digits into pairs, pairs into fours, and those into one number.
-static inline bool take_eight(cursor *text, uint64_t *value) {
+// Appends the next eight bytes to `value`, or the last few, if they are all digits. Each product
+// joins neighbouring groups: digits into pairs, pairs into fours, and those into one number.
+static inline bool take_word(cursor *text, uint64_t *value) {
   const uint64_t ones = 0x0101010101010101U;
+  ptrdiff_t count = text->end - text->at < WORD ? text->end - text->at : WORD;
+  if (count == 0) return false;
   uint64_t word;
-  if (text->end - text->at < (ptrdiff_t)sizeof word) return false;
-  memcpy(&word, text->at, sizeof word);
-  word ^= '0' * ones;
+  memcpy(&word, text->at + count - WORD, WORD);
+  word = (word ^ '0' * ones) & UINT64_MAX << 8 * (WORD - count);
   if ((word | (word + 6 * ones)) & 0xF0 * ones) return false;
   word = (word * (10 << 8 | 1) >> 8) & 0x00FF00FF00FF00FFU;
   word = (word * (100 << 16 | 1) >> 16) & 0x0000FFFF0000FFFFU;
-  *value = *value * 100000000 + (word * (UINT64_C(10000) << 32 | 1) >> 32);
-  text->at += sizeof word;
+  *value =
+      *value * (powers_of_five[count].value << count) + (word * (UINT64_C(10000) << 32 | 1) >> 32);
+  text->at += count;
   return true;
 }
 
@@ -54,7 +73,7 @@ static inline bool take_eight(cursor *text, uint64_t *value) {
 static inline size_t take_digits(cursor *text, uint64_t *value) {
   const char *start = text->at;
   uint64_t sum = *value;
-  while (take_eight(text, &sum)) continue;
+  while (text->is_long && take_word(text, &sum)) continue;
   for (; text->at < text->end && *text->at >= '0' && *text->at <= '9'; text->at++)
     sum = sum * 10 + (uint64_t)(*text->at - '0');
   *value = sum;
@@ -72,7 +91,7 @@ static bool take_exponent(cursor *text, int *exponent) {
 
 // Returns false for all but a short decimal numeral of moderate size.
 static bool read_decimal(peg_string numeral, decimal *number) {
-  cursor text = {numeral.bytes, numeral.bytes + numeral.length};
+  cursor text = {numeral.bytes, numeral.bytes + numeral.length, numeral.length >= WORD};
   *number = (decimal){.negative = take(&text, '-')};
   size_t whole = take_digits(&text, &number->digits);
   number->is_integer = text.at == text.end;
@@ -84,21 +103,6 @@ static bool read_decimal(peg_string numeral, decimal *number) {
   return text.at == text.end && number->exponent >= -MAX_EXPONENT &&
          number->exponent <= MAX_EXPONENT;
 }
-
-// A power of five, and the first 64 significant bits of its reciprocal.
-typedef struct {
-  uint64_t value, reciprocal;
-} power;
-
-#define POWER(n)                                                                                   \
-  { (n), (uint64_t)(((uint128)1 << (127 - __builtin_clzll(n))) / (n)) }
-#define THREE_POWERS(n) POWER(n), POWER((n)*5), POWER((n)*25)
-#define NINE_POWERS(n) THREE_POWERS(n), THREE_POWERS((n)*125), THREE_POWERS((n)*15625)
-
-static const power powers_of_five[MAX_EXPONENT + 1] = {{1, 0},
-                                                       NINE_POWERS(UINT64_C(5)),
-                                                       NINE_POWERS(UINT64_C(9765625)),
-                                                       NINE_POWERS(UINT64_C(19073486328125))};
 
 static double power_of_two(int exponent) {
   uint64_t bits = (uint64_t)(exponent + DBL_MAX_EXP - 1) << (DBL_MANT_DIG - 1);
