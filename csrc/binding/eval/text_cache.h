@@ -32,17 +32,18 @@ static inline peg_text_cache *peg_text_cache_push(lua_State *L, int spare) {
   return cache;
 }
 
-// As lua_pushlstring.
+// As lua_pushlstring, which is as quick for a text of a few bytes.
 static inline void peg_text_cache_get(lua_State *L, peg_text_cache *cache, const char *bytes,
                                       uint32_t length) {
-  uint32_t head, tail;
+  uint64_t head, tail;
   if (length < sizeof head) {
     lua_pushlstring(L, bytes, length);
     return;
   }
   memcpy(&head, bytes, sizeof head);
   memcpy(&tail, bytes + length - sizeof tail, sizeof tail);
-  uint32_t hash = (uint32_t)((((uint64_t)head << 32 | tail) + length) * 0x9E3779B97F4A7C15U >> 32);
+  const uint64_t odd = 0x9E3779B97F4A7C15U;
+  uint32_t hash = (uint32_t)(((head * odd ^ tail) + length) * odd >> 32);
   int place = (int)(hash >> (32 - PEG_TEXT_CACHE_BITS));
   peg_cached_text *entry = &cache->entries[place];
   if (entry->hash != hash || entry->length != length) {
