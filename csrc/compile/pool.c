@@ -90,6 +90,15 @@ static bool write_list(peg_scan *scan, peg_byteset bytes) {
   return true;
 }
 
+static void write_raised_list(peg_scan *scan, peg_byteset members) {
+  unsigned least = peg_bytes_next(members, 0);
+  if (least < 2) return;
+  peg_byteset stops = peg_bytes_not(members);
+  for (unsigned byte = 0; byte < least - 1; byte++)
+    stops = peg_bytes_minus(stops, peg_bytes_of(byte));
+  if (write_list(scan, stops)) memset(scan->raised, (int)least - 1, sizeof scan->raised);
+}
+
 static void write_rows(peg_scan *scan, peg_byteset members) {
   scan->rows_stop = peg_bytes_meet(members, PEG_HIGH_BYTES);
   peg_byteset marked = scan->rows_stop ? peg_bytes_not(members) : members;
@@ -113,5 +122,6 @@ uint32_t peg_pool_scan(peg_pool *pool, peg_byteset members) {
   write_rows(scan, members);
   scan->list_stops = write_list(scan, peg_bytes_not(members));
   scan->has_list = scan->list_stops || write_list(scan, members);
+  if (!scan->has_list) write_raised_list(scan, members);
   return *offset = add(pool, scan, sizeof *scan);
 }

@@ -199,6 +199,9 @@ typedef struct {
   uint8_t low_nibble[PEG_VECTOR_BYTES]; // a mask
   // By low nibble, the one listed byte that has it.
   uint8_t listed[PEG_VECTOR_BYTES];
+  // Zeros, or the last of the low bytes that all stop the scan, as control characters stop a
+  // string. The list then has that one for them all, and the other stops.
+  uint8_t raised[PEG_VECTOR_BYTES];
   bool takes_zero;
   uint8_t range_count; // above PEG_SCAN_RANGES if they do not fit
   bool ranges_stop;    // whether they hold the bytes that stop the scan, or the members

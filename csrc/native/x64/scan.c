@@ -8,7 +8,15 @@
 enum { TEXT, RESULT, SPARE, TABLE, BITS }; // vector registers
 
 // The one above 0xFF is in the second opcode map, and needs AVX2.
-enum { PCMPGTB = 0x64, PCMPEQB = 0x74, PAND = 0xDB, POR = 0xEB, PADDB = 0xFC, PSHUFB = 0x100 };
+enum {
+  PCMPGTB = 0x64,
+  PCMPEQB = 0x74,
+  PAND = 0xDB,
+  PMAXUB = 0xDE,
+  POR = 0xEB,
+  PADDB = 0xFC,
+  PSHUFB = 0x100
+};
 
 // `left` is the extra operand that AVX has, or 0 where there is none.
 static void put_vector(assembler *a, unsigned prefix, unsigned opcode, unsigned reg, unsigned left,
@@ -54,6 +62,12 @@ static bool compare_with_list(assembler *a, const peg_scan *scan, bool is_first)
   return scan->list_stops;
 }
 
+static bool raise_and_compare(assembler *a, const peg_scan *scan, bool is_first) {
+  combine(a, PMAXUB, TEXT, TEXT, constant(a, scan->raised));
+  compare_with_list(a, scan, is_first);
+  return true;
+}
+
 static bool compare_with_ranges(assembler *a, const peg_scan *scan, PEG_UNUSED bool is_first) {
   for (unsigned i = 0; i == 0 || i < scan->range_count; i++) {
     unsigned to = i == 0 ? RESULT : SPARE;
@@ -82,6 +96,7 @@ static bool look_up_nibbles(assembler *a, const peg_scan *scan, bool is_first) {
 static classifier *classifier_for(const peg_scan *scan) {
   if (!PEG_VECTOR) return NULL;
   if (peg_cpu_has_avx2() && scan->has_list) return compare_with_list;
+  if (peg_cpu_has_avx2() && scan->raised[0] && scan->range_count > 1) return raise_and_compare;
   if (peg_cpu_has_avx2() && scan->has_ascii_rows && scan->range_count > 2) return look_up_nibbles;
   return scan->range_count <= PEG_SCAN_RANGES ? compare_with_ranges : NULL;
 }
