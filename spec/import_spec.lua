@@ -99,10 +99,82 @@ describe("an import", function()
     assert.matches("nested too deeply", err.message)
   end)
 
-  it("cannot supply a rule with parameters", function()
-    local import = { peg.compile "S <- L('a')  L(x) <- x x" }
-    assert.matches("cannot be imported", refusal("T <- L('b')", { import = import }))
-    assert.is_true(peg.compile("T <- S", { import = import }):accepts "aa")
+  describe("supplies rules with parameters", function()
+    local library = peg.compile [[
+      list(item, sep) = { item ~ (sep ~ item)* }
+      group(x) = _{ "(" ~ list(x, comma) ~ ")" }
+      many(x) = { x* }
+      comma = { "," }
+      WHITESPACE = _{ " " }
+      start = { group("a") }
+    ]]
+    local function rules_of(match)
+      local names = {}
+      for node in match:elaboration() do
+        names[#names + 1] = node.rule
+      end
+      return table.concat(names, " ")
+    end
+
+    it("which keep their own whitespace and helpers", function()
+      local g = peg.compile(
+        "S <- group(N) list(N, comma)  N <- [0-9] [0-9]  comma <- ';'",
+        { import = { library } }
+      )
+      assert.equal("S list N comma N list N comma N", rules_of(g:parse "( 12 , 34 )56 ; 78"))
+      assert.is_false(g:accepts "(1 2)34")
+      assert.is_false(g:accepts "(12;34)56")
+      assert.is_false(g:accepts "(12)34,56")
+    end)
+
+    it("under a prefix, through a second import, and to one's own parameters", function()
+      local middle =
+        peg.compile("row(x) <- lib::list(x, '|')  S <- row('a')", { import = { lib = library } })
+      local g = peg.compile('s = { row("b" | "c") }', { import = { middle } })
+      assert.equal("s row lib::list", rules_of(g:parse "b | c"))
+      assert.is_true(peg.compile(g:format("ford", { trees = false })):accepts "b | c")
+      assert.same({}, g.warnings)
+      for _, text in ipairs(g:examples "s") do
+        assert.is_true(g:accepts(text))
+      end
+      assert.matches("row", g:diagram())
+    end)
+
+    it("with the guards, words and labels of the grammar that wrote each part", function()
+      local guards = { Twice = function(text) return #text < 8 end }
+      local own = peg.compile(
+        "Twice(x) <- x ' '? x 'do'?  S <- Twice('a')",
+        { guards = guards, word = "[0-9do]" }
+      )
+      local g = peg.compile(
+        "S <- Twice('if' / [0-9]+ / '!' '!'^bang) .*",
+        { import = { own }, word = "[a-z]", labels = { bang = "a bang is missing" } }
+      )
+      assert.equal("if if", g:parse("if if")[1].text)
+      assert.is_false(g:accepts "ifif")
+      assert.is_false(g:accepts "1234 5678")
+      assert.equal("1 2dox", g:parse("1 2dox").text)
+      assert.equal("1 2do", g:parse("1 2dox")[1].text)
+      assert.equal("1 2", g:parse("1 2do3")[1].text)
+      assert.matches("a bang is missing", tostring(select(2, g:parse "!x")))
+    end)
+
+    it("and refuses a misuse at its place", function()
+      local options = { import = { library } }
+      for use, complaint in pairs({
+        ["list('a')"] = "takes 2 arguments, not 1",
+        ["many('a'?)"] = "loop cannot advance",
+        ["group('a' 'b')"] = "make that argument a rule",
+      }) do
+        local fault = raised(peg.compile, "S <- 'x' " .. use, options)
+        assert.matches(complaint, fault.message)
+        assert.same({ 1, 10 }, { fault.line, fault.column })
+      end
+      local pegged = peg.compile "G:\n S <- L('a')\n L(x) <- x x"
+      assert.matches("cannot be imported", refusal("T <- L('b')", { import = { pegged } }))
+      assert.matches("cannot be imported", refusal("G:\n T <- many('b')", options))
+      assert.is_true(peg.compile("T <- S", { import = { pegged } }):accepts "aa")
+    end)
   end)
 
   it("is known to the tools", function()

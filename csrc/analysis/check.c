@@ -3,15 +3,18 @@
 
 #include "analysis/nullable.h"
 
-static void check_expression(peg_builder *b, const bool *empty, const peg_expr *expr) {
-  for (uint32_t i = 0; i < expr->count; i++) check_expression(b, empty, expr->parts[i]);
+// `place` is that of the nearest thing around it that has one.
+static void check_expression(peg_builder *b, const bool *empty, const peg_expr *expr,
+                             peg_place place) {
+  if (peg_is_somewhere(expr->place)) place = expr->place;
+  for (uint32_t i = 0; i < expr->count; i++) check_expression(b, empty, expr->parts[i], place);
   if (expr->kind != PEG_EXPR_REPEAT || expr->repeat.max != PEG_UNBOUNDED) return;
   const peg_expr *body = expr->parts[0];
   if (!empty[body->id]) return;
   if (body->kind == PEG_EXPR_CALL)
-    PEG_REJECT(b, expr->place, "this loop cannot advance: rule \"%s\" can match empty text",
+    PEG_REJECT(b, place, "this loop cannot advance: rule \"%s\" can match empty text",
                peg_show(b, b->model->rules[body->rule].name));
-  PEG_REJECT(b, expr->place, "this loop cannot advance: what it repeats can match empty text");
+  PEG_REJECT(b, place, "this loop cannot advance: what it repeats can match empty text");
 }
 
 static void check_skipped(peg_builder *b, const bool *empty, uint32_t index) {
@@ -29,6 +32,7 @@ void peg_check_loops(peg_builder *b) {
   const bool *empty = peg_find_nullable(b->scratch, model, false);
   check_skipped(b, empty, model->whitespace);
   check_skipped(b, empty, model->comment);
-  for (uint32_t i = 0; i < model->rule_count; i++)
-    if (model->rules[i].home == 0) check_expression(b, empty, model->rules[i].body);
+  for (const peg_rule *rule = model->rules; rule < model->rules + model->rule_count; rule++)
+    if (rule->home == 0 || peg_is_somewhere(rule->place))
+      check_expression(b, empty, rule->body, rule->place);
 }

@@ -13,6 +13,7 @@ typedef struct {
   const peg_model *source; // of the option
   const peg_charset *word;
   uint32_t steps;
+  bool in_import; // where only the arguments are this grammar's
 } marker;
 
 // The characters that match the one of a literal at `*at`, which moves on.
@@ -89,7 +90,8 @@ static bool continues_word(const marker *m, const peg_expr *expr) {
 
 // `continued` says that the terminal after `expr` continues a word.
 static void mark(const marker *m, peg_expr *expr, bool continued) {
-  if (expr->kind == PEG_EXPR_LITERAL && !continued && is_word(m, expr))
+  bool is_own = !m->in_import || peg_is_somewhere(expr->place);
+  if (expr->kind == PEG_EXPR_LITERAL && is_own && !continued && is_word(m, expr))
     expr->literal.word = m->word;
   if (looks_aside(expr)) continued = false;
   for (uint32_t i = expr->count; i-- > 0;) {
@@ -103,6 +105,8 @@ void peg_mark_words(peg_builder *b, const peg_model *word) {
   peg_charset set = characters_of(&m, word->rules[word->start].body);
   set.ranges = peg_arena_copy(b->arena, set.ranges, set.count, sizeof *set.ranges);
   m.word = peg_arena_copy(b->arena, &set, 1, sizeof set);
-  for (peg_rule *rule = b->rules.items; rule < b->rules.items + b->rules.count; rule++)
-    if (rule->home == 0 && rule->mode != PEG_MODE_ATOMIC) mark(&m, rule->body, false);
+  for (peg_rule *rule = b->rules.items; rule < b->rules.items + b->rules.count; rule++) {
+    m.in_import = rule->home != 0;
+    if (rule->mode != PEG_MODE_ATOMIC) mark(&m, *peg_written_body(rule), false);
+  }
 }

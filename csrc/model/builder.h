@@ -60,6 +60,11 @@ typedef struct {
 // short when long.
 const char *peg_show(peg_builder *b, peg_string text);
 
+// Whether a place is in the grammar's own text. What is copied from an import has none.
+static inline bool peg_is_somewhere(peg_place place) {
+  return place.offset != PEG_NONE;
+}
+
 // The line of a place in a text, for a message that speaks of a second place.
 uint32_t peg_line_of(const peg_model *model, peg_place place);
 
@@ -121,6 +126,8 @@ peg_expr *peg_build_joined(peg_builder *b, peg_expr_kind kind, peg_exprs members
 uint32_t peg_build_rule(peg_builder *b, peg_rule rule);
 // For a rule with parameters, this is its pattern.
 void peg_build_body(peg_builder *b, uint32_t rule, peg_expr *body);
+// Where its pattern is kept if it has parameters, and otherwise its body.
+peg_expr **peg_written_body(peg_rule *rule);
 // Adds a parameter to the rule that is about to be added. Calls know it until that has its body.
 void peg_build_parameter(peg_builder *b, peg_place place, peg_string name);
 // For a reader that keeps its definitions to itself, and so gives them no body.
@@ -154,7 +161,7 @@ typedef struct {
 // reader that has rules with parameters then calls peg_expand_parameters.
 void peg_resolve_names(peg_builder *b, const peg_builtins *builtins);
 // The rule of the grammar, or else the external or imported one, that a call of `name` means; or
-// PEG_NONE. It refuses an imported rule with parameters.
+// PEG_NONE. It refuses a rule with parameters that has been imported without its pattern.
 uint32_t peg_find_callee(peg_builder *b, peg_string name, peg_place place);
 // The message for an undefined name. It suggests the nearest that the grammar defines or that
 // `nearest` has been offered.
@@ -187,8 +194,6 @@ uint32_t *peg_name_slot(const peg_builder *b, peg_arena *arena, peg_map *map, pe
 // Adds a rule that no name leads to.
 uint32_t peg_append_rule(peg_builder *b, peg_rule rule);
 bool peg_is_callable(const peg_builder *b, const peg_rule *rule);
-// Where its pattern is kept if it has parameters, and otherwise its body.
-peg_expr **peg_written_body(peg_rule *rule);
 // The end of a message about an unknown name.
 const char *peg_suggestion(peg_builder *b, peg_nearest nearest);
 

@@ -37,6 +37,13 @@ static peg_string data_of(const peg_expr *expr) {
   }
 }
 
+// An import may have a rule of the same name, and its literals have their own idea of a word.
+static uint32_t sort_of(const peg_expr *expr) {
+  uint32_t detail = expr->kind == PEG_EXPR_CALL ? expr->rule + 1 : 0;
+  if (expr->kind == PEG_EXPR_LITERAL) detail = expr->literal.fold;
+  return detail << 9 | (uint32_t)peg_is_somewhere(expr->place) << 8 | expr->kind;
+}
+
 // A key made of a number, the ids of `count` arguments, and some bytes.
 static peg_string make_key(peg_expansion *x, uint32_t number, peg_expr *const *arguments,
                            uint32_t count, peg_string data) {
@@ -57,9 +64,8 @@ static peg_expr *intern(peg_expansion *x, peg_expr *filled) {
     if (below >= height) height = below + 1;
   }
   if (height > PEG_MAX_NESTING / 2) peg_expansion_spend(x, SIZE_MAX);
-  uint32_t fold = filled->kind == PEG_EXPR_LITERAL ? filled->literal.fold : PEG_FOLD_NONE;
-  peg_string key =
-      make_key(x, fold << 8 | filled->kind, filled->parts, filled->count, data_of(filled));
+
+  peg_string key = make_key(x, sort_of(filled), filled->parts, filled->count, data_of(filled));
   uint32_t *index = peg_map_slot(x->b->scratch, &x->argument_indices, key);
   if (*index == PEG_NONE) {
     *index = x->arguments.count;
@@ -140,6 +146,34 @@ void peg_expand_instances(peg_expansion *x, uint32_t size) {
 
 // ---- Rules of the model ------------------------------------------------------------------------
 
+// Whether implicit whitespace could come within the part of an argument that this grammar wrote.
+static bool has_own_gaps(const peg_expr *argument) {
+  if (argument->kind == PEG_EXPR_CALL) return false;
+  bool has_gaps = argument->kind == PEG_EXPR_SEQUENCE || argument->kind == PEG_EXPR_REPEAT;
+  if (has_gaps && peg_is_somewhere(argument->place)) return true;
+  for (uint32_t i = 0; i < argument->count; i++)
+    if (has_own_gaps(argument->parts[i])) return true;
+  return false;
+}
+
+static bool skips(const peg_builder *b, uint32_t home) {
+  return b->homes.items[home].whitespace != PEG_NONE || b->homes.items[home].comment != PEG_NONE;
+}
+
+// An instance of an imported rule takes the place of the use that led to it.
+static void place_imported(const peg_expansion *x, const peg_expr *call, peg_expr *const *filled,
+                           peg_rule *rule) {
+  peg_builder *b = x->b;
+  rule->place = peg_is_somewhere(call->place) ? call->place : b->rules.items[x->culprit - 1].place;
+  for (uint32_t i = 0; i < call->count && (skips(b, 0) || skips(b, rule->home)); i++)
+    if (has_own_gaps(filled[i]))
+      PEG_REJECT(
+          b, rule->place,
+          "the imported rule \"%s\" would match argument %u with its own grammar's whitespace; "
+          "make that argument a rule",
+          peg_show(b, rule->name), i + 1);
+}
+
 static uint32_t instantiate(peg_expansion *x, const peg_expr *call, peg_expr **arguments) {
   peg_expr **filled = PEG_NEW(x->b->scratch, peg_expr *, call->count);
   for (uint32_t i = 0; i < call->count; i++) filled[i] = peg_fill_in(x, call->parts[i], arguments);
@@ -149,6 +183,7 @@ static uint32_t instantiate(peg_expansion *x, const peg_expr *call, peg_expr **a
   const peg_expr *pattern = rule.pattern;
   rule.pattern = NULL;
   rule.parameter_count = 0;
+  if (rule.home != 0) place_imported(x, call, filled, &rule);
   *index = peg_build_rule(x->b, rule);
   PEG_PUSH(x->b->scratch, x->instances, (peg_instance){*index, pattern, filled});
   return *index;

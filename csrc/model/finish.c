@@ -53,8 +53,9 @@ static void apply_guards(peg_builder *b, const peg_map *rule_names) {
   }
   for (peg_rule *rule = b->rules.items; rule < b->rules.items + b->rules.count; rule++) {
     if (!functions[rule->symbol] || !answers_to_name(b, rule)) continue;
-    rule->body = peg_build_unary(b, PEG_EXPR_GUARD, rule->body->place, rule->body);
-    rule->body->function = *functions[rule->symbol];
+    peg_expr **body = peg_written_body(rule);
+    *body = peg_build_unary(b, PEG_EXPR_GUARD, (*body)->place, *body);
+    (*body)->function = *functions[rule->symbol];
   }
   b->model->has_functions = true;
 }
@@ -73,9 +74,9 @@ static void take_label(labelling *l, peg_string name, peg_string *label) {
   *peg_name_slot(l->b, l->b->scratch, &l->used, name) = index;
 }
 
-static void label_commits(labelling *l, peg_expr *expr) {
-  for (uint32_t i = 0; i < expr->count; i++) label_commits(l, expr->parts[i]);
-  if (expr->kind != PEG_EXPR_COMMIT) return;
+static void label_commits(labelling *l, peg_expr *expr, bool is_imported) {
+  for (uint32_t i = 0; i < expr->count; i++) label_commits(l, expr->parts[i], is_imported);
+  if (expr->kind != PEG_EXPR_COMMIT || (is_imported && !peg_is_somewhere(expr->place))) return;
   take_label(l, expr->commit.name, &expr->commit.message);
   expr->commit.rule = peg_builder_find(l->b, expr->commit.name);
   if (expr->commit.rule == PEG_NONE) expr->commit.rule = peg_find_supplied(l->b, expr->commit.name);
@@ -90,7 +91,7 @@ static void apply_labels(peg_builder *b) {
     *peg_name_slot(b, b->scratch, &l.indices, labels.items[i].name) = i;
   for (peg_rule *rule = b->rules.items; rule < b->rules.items + b->rules.count; rule++) {
     if (answers_to_name(b, rule)) take_label(&l, rule->name, &rule->label);
-    if (rule->home == 0) label_commits(&l, *peg_written_body(rule));
+    label_commits(&l, *peg_written_body(rule), rule->home != 0);
   }
   for (uint32_t i = 0; i < labels.count && b->model->source_count == 1; i++)
     if (peg_name_get(b, &l.used, labels.items[i].name) == PEG_NONE)

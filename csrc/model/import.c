@@ -46,7 +46,8 @@ static bool is_ascii(const peg_expr *expr) {
 
 static bool suits_encoding(const peg_model *import, peg_encoding encoding) {
   for (uint32_t i = 0; i < import->rule_count && import->encoding != encoding; i++)
-    if (import->encoding != PEG_BYTES || !is_ascii(import->rules[i].body)) return false;
+    if (import->encoding != PEG_BYTES || !is_ascii(*peg_written_body(&import->rules[i])))
+      return false;
   return true;
 }
 
@@ -98,6 +99,16 @@ bool peg_is_supplied(peg_builder *b, peg_string name) {
   return look_up(b, name) != PEG_NONE;
 }
 
+uint32_t peg_supplied_arity(peg_builder *b, peg_string name) {
+  uint32_t index = look_up(b, name);
+  if (index == PEG_NONE) return PEG_NONE;
+  if (index < b->options->externals.count) return 0;
+  index -= (uint32_t)b->options->externals.count;
+  const peg_setting *import = b->options->imports.items;
+  while (index >= import->model->rule_count) index -= import++->model->rule_count;
+  return import->model->rules[index].parameter_count;
+}
+
 uint32_t peg_find_supplied(peg_builder *b, peg_string name) {
   uint32_t index = look_up(b, name);
   if (index == PEG_NONE) return PEG_NONE;
@@ -142,6 +153,11 @@ peg_expr *peg_build_copy(peg_builder *b, const peg_expr *expr) {
   return copy_expr(b, b->model, 0, expr);
 }
 
+// The other readers go on working on a rule's instances, so that its pattern is not all of it.
+static bool has_plain_patterns(const peg_model *model) {
+  return model->notation == PEG_NOTATION_FORD || model->notation == PEG_NOTATION_PEST;
+}
+
 static void add_import(peg_builder *b, const peg_setting *import) {
   const peg_model *from = import->model;
   uint32_t first = b->rules.count, first_home = b->homes.count;
@@ -154,8 +170,8 @@ static void add_import(peg_builder *b, const peg_setting *import) {
     rule.body = copy_expr(b, from, first, rule.body);
     rule.place = PEG_NOWHERE;
     rule.home += first_home;
-    rule.pattern = NULL;
-    rule.parameter_count = 0;
+    if (!has_plain_patterns(from) || !has_plain_patterns(b->model)) rule.parameter_count = 0;
+    rule.pattern = rule.parameter_count > 0 ? copy_expr(b, from, first, rule.pattern) : NULL;
     if (rule.origin == PEG_RULE_EXPRESSION) rule.origin = PEG_RULE_WRITTEN;
     peg_append_rule(b, rule);
   }

@@ -11,6 +11,8 @@
 // Whether an external or an import has this name.
 bool peg_is_supplied(peg_builder *b, peg_string name);
 bool peg_import_defines(const peg_builder *b, const peg_setting *import, peg_string name);
+// The number of parameters that such a rule has, or PEG_NONE if there is none.
+uint32_t peg_supplied_arity(peg_builder *b, peg_string name);
 // Whether the option `import` has this prefix.
 bool peg_is_prefix(const peg_builder *b, peg_string name);
 

@@ -46,9 +46,11 @@ uint32_t peg_find_callee(peg_builder *b, peg_string name, peg_place place) {
   uint32_t rule = peg_builder_find(b, name);
   if (rule != PEG_NONE) return rule;
   rule = peg_find_supplied(b, name);
-  if (rule != PEG_NONE && b->rules.items[rule].origin == PEG_RULE_INSTANCE)
+  if (rule != PEG_NONE && b->rules.items[rule].origin == PEG_RULE_INSTANCE &&
+      !b->rules.items[rule].pattern)
     PEG_REJECT(b, place,
-               "rule \"%s\" has parameters, so it cannot be imported; define it in this grammar",
+               "rule \"%s\" has parameters, so it cannot be imported unless both grammars are in "
+               "pest's notation or Ford's; define it in this grammar",
                peg_show(b, name));
   return rule;
 }

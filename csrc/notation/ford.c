@@ -141,6 +141,7 @@ static bool sees_several_arguments(peg_scanner ahead) {
 static bool takes_arguments(const peg_reader *r, peg_string name) {
   if (peg_map_get(&r->b->parameter_indices, name) != PEG_NONE) return false;
   uint32_t arity = peg_map_get(&((const reader *)r)->arities, name);
+  if (arity == PEG_NONE) arity = peg_supplied_arity(r->b, name);
   return arity == PEG_NONE ? peg_string_equal(name, PEG_STRING("BEHIND")) : arity > 0;
 }
 
