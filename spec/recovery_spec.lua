@@ -55,6 +55,31 @@ for _, engine in ipairs(support.engines) do
       end
     end)
 
+    it("tells apart the slips in a list of externals", function()
+      local function digit(subject, position) return subject:match("^%d()", position) end
+      local g = compile("S <- O (',' O)*", { externals = { O = digit } })
+      local _, errors = g:recover "1,x,2,3,4,,4,5;6,7"
+      assert.same(
+        { 3, 3, 11, 15 },
+        { #errors, errors[1].position, errors[2].position, errors[3].position }
+      )
+    end)
+
+    it("looks inside an atomic rule that holds whole blocks", function()
+      local g = compile [[
+        page    = { content* ~ EOI }
+        content = @{ section | hole | text }
+        section = ${ "<" ~ name ~ ">" ~ content* ~ "</>" }
+        hole    = !{ "{" ~ name ~ ("." ~ name)* ~ "}" }
+        name    = @{ ASCII_ALPHA+ }
+        text    = ${ (!("<" | "{") ~ ANY)+ }
+      ]]
+      local _, tree, errors =
+        slips(g, "<a>one {x.y} two {x..y} three <b>{p} and {q.} and {r}</> {z}</>")
+      assert.equal(2, #errors)
+      assert.equal("a x y x y b p q r z", texts(tree, "name"))
+    end)
+
     it("keeps the good lines around a bad one", function()
       local log = compile [[
         Log <- (Time ' ' Level ' ' Text '\n')*

@@ -71,6 +71,7 @@ static peg_string sample_of(const survey *s, const peg_expr *expr) {
   peg_string sample = PEG_STRING("");
   switch (expr->kind) {
   case PEG_EXPR_LITERAL: return joined(s, sample, expr->literal.text);
+  case PEG_EXPR_EXTERNAL: return (peg_string){0};
   case PEG_EXPR_ANY: return PEG_STRING("a");
   case PEG_EXPR_SET:
   case PEG_EXPR_VALUE:
@@ -112,6 +113,7 @@ static uint32_t quote_end(const survey *s, const peg_expr *member) {
 static shape shape_of_loop(const survey *s, const peg_expr *expr, shape round) {
   if (expr->repeat.max <= FEW_ROUNDS || round == RECURSIVE) return round;
   peg_string sample = s->samples[expr->parts[0]->id];
+  if (!sample.bytes) return PHRASE;
   bool is_character =
       sample.length == 0 ||
       sample.length == peg_char_at(s->model->encoding, sample.bytes, sample.length).length;
@@ -131,6 +133,17 @@ static shape find_shape(const survey *s, const peg_expr *expr) {
   if (expr->kind == PEG_EXPR_REPEAT) whole = shape_of_loop(s, expr, whole);
   s->lexemes[expr->id] = whole <= RUN ? PEG_LEXEME_TOKEN : PEG_LEXEME_NONE;
   return whole;
+}
+
+// An atomic rule may call one that is not, and so hold whole blocks of a template.
+static bool leaves_atom(const survey *s, peg_edges calls) {
+  for (uint32_t i = 0; i < calls.count; i++) {
+    peg_mode mode = s->model->rules[calls.items[i]].mode;
+    if ((mode == PEG_MODE_COMPOUND || mode == PEG_MODE_NON_ATOMIC) &&
+        s->shapes[calls.items[i]] == RECURSIVE)
+      return true;
+  }
+  return false;
 }
 
 // A sequence of tokens is as simple as one, but where tokens are being counted it is several.
@@ -201,7 +214,8 @@ peg_tokens peg_find_tokens(peg_arena *arena, peg_arena *scratch, const peg_model
   for (uint32_t i = 0; i < count; i++) {
     const peg_rule *rule = &model->rules[order[i]];
     shape body = find_shape(&s, rule->body);
-    s.shapes[order[i]] = rule->mode == PEG_MODE_ATOMIC && body > RUN ? RUN : body;
+    bool is_atom = rule->mode == PEG_MODE_ATOMIC && !leaves_atom(&s, graph[order[i]]);
+    s.shapes[order[i]] = is_atom && body > RUN ? RUN : body;
     split(&s, rule->body);
   }
   find_words(&s);
