@@ -61,6 +61,11 @@ describe("the option word", function()
     assert.matches('word = "[a-z0-9]"', tostring(g), 1, true)
   end)
 
+  it("is read without the spacing that a notation inserts", function()
+    local g = compile "S <- 'if' [a-z]+\n%whitespace <- ' '*"
+    assert.same({ true, false }, { g:accepts "if x", g:accepts "ifx" })
+  end)
+
   it("leaves other literals alone", function()
     for source, text in pairs({
       ["S <- ('0x' / '0o') [0-9a-f]+"] = "0xff",

@@ -33,9 +33,22 @@ static noreturn void reject(const marker *m) {
              "the option word must be an expression for one character, such as [a-z0-9_]");
 }
 
+// The members of a sequence, apart from inserted spacing. Gives their number, which is 1 or 2.
+static uint32_t members_of(const marker *m, const peg_expr *sequence, const peg_expr *members[2]) {
+  uint32_t count = 0;
+  for (uint32_t i = 0; i < sequence->count; i++) {
+    if (sequence->parts[i]->kind == PEG_EXPR_SKIP) continue;
+    if (count == 2) reject(m);
+    members[count++] = sequence->parts[i];
+  }
+  if (count == 0 || (count == 2 && members[0]->kind != PEG_EXPR_NOT)) reject(m);
+  return count;
+}
+
 static peg_charset characters_of(marker *m, const peg_expr *expr) {
   peg_arena *arena = m->b->scratch;
   peg_charset set = {0};
+  const peg_expr *members[2];
   size_t at = 0;
   if (++m->steps > MAX_STEPS) reject(m);
   switch (expr->kind) {
@@ -51,9 +64,9 @@ static peg_charset characters_of(marker *m, const peg_expr *expr) {
       set = peg_charset_union(arena, set, characters_of(m, expr->parts[i]));
     return set;
   case PEG_EXPR_SEQUENCE:
-    if (expr->count != 2 || expr->parts[0]->kind != PEG_EXPR_NOT) reject(m);
-    set = characters_of(m, expr->parts[1]);
-    return peg_charset_subtract(arena, set, characters_of(m, expr->parts[0]->parts[0]));
+    if (members_of(m, expr, members) == 1) return characters_of(m, members[0]);
+    set = characters_of(m, members[1]);
+    return peg_charset_subtract(arena, set, characters_of(m, members[0]->parts[0]));
   default: reject(m);
   }
 }

@@ -69,6 +69,8 @@ static noreturn void reject_undefined(const reader *r, const peg_expr *call) {
 
 static noreturn void reject_call(const reader *r, const peg_expr *call) {
   uint32_t latest = peg_map_get(&r->names, call->callee);
+  if (latest == PEG_NONE && peg_find_callee(r->b, call->callee, call->place) != PEG_NONE)
+    peg_reject_arguments(r->b, call, 0, 0);
   if (latest == PEG_NONE) reject_undefined(r, call);
   const peg_definition *callee = definition_at(r, latest);
   peg_reject_arguments(r->b, call, callee->required, callee->defaults.count);
