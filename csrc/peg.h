@@ -193,11 +193,9 @@ uint32_t peg_alphabet_classify(const peg_alphabet *alphabet, const peg_value *el
 // Writes the `width` bytes of a code.
 void peg_alphabet_encode(const peg_alphabet *alphabet, uint32_t class, uint32_t variant, char *out);
 
-// Finds whether a request to the encoded grammar, for a prefix or else for the first match of a
-// search, is sure to end the same way however its subject goes on. This costs several times as much
-// as the request would. Returns PEG_OK or a limit.
-peg_status peg_alphabet_probe(const peg_alphabet *alphabet, peg_matcher *matcher,
-                              const peg_request *request, bool searches, bool *settled);
+// Tries a request to the encoded grammar, for a prefix or else for the first match of a search, on
+// the first part of an array. It gives PEG_UNDECIDED if the rest could change the outcome.
+peg_status peg_match_so_far(peg_matcher *matcher, const peg_request *request, bool searches);
 
 // ---- Text --------------------------------------------------------------------------------------
 

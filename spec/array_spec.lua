@@ -180,6 +180,8 @@ for _, engine in ipairs(support.engines) do
         assert.equal(4, g:scan(subject))
         assert.equal(1002, g:match(subject, nil, 1000).stop)
         assert.equal(3000, select(2, g:match(subject, "'b'", 3000)).position)
+        local twice = compile 's = { PUSH("a") ~ POP }'
+        assert.same({ 3, 1001 }, { twice:scan(subject), twice:find(subject, nil, 1000).stop })
       end)
 
       it("gives the outcomes that the string does, however far an attempt looks", function()
@@ -189,8 +191,13 @@ for _, engine in ipairs(support.engines) do
           last  = { "a"* ~ EOI | SOI ~ "a" }
           long  = { "a"? ~ "aaaaaaaaaaaaaaaaaaab" | "a" }
           apart = !{ "b" ~ "c" }
+          echo  = { PUSH("a"+) ~ "b" ~ (POP | "c") }
+          never = { ("a"* ~ !"")? ~ "c" }
           WHITESPACE = _{ "_" }
         ]]
+        local function outcome(match, err)
+          return { match and match.start, match and match.stop, err and err.position }
+        end
         local rest = ("c"):rep(1500)
         for _, size in ipairs({ 1, 14, 15, 16, 17, 19, 20, 126, 127, 128, 129, 300 }) do
           local text = ("a"):rep(size) .. "b" .. ("_"):rep(size) .. rest
@@ -198,6 +205,8 @@ for _, engine in ipairs(support.engines) do
           for _, rule in ipairs(g.rules) do
             for _, init in ipairs({ 1, 2, size + 1 }) do
               assert.equal(g:scan(text, rule, init), g:scan(array, rule, init))
+              assert.same(outcome(g:match(text, rule, init)), outcome(g:match(array, rule, init)))
+              assert.same(outcome(g:find(text, rule, init)), outcome(g:find(array, rule, init)))
             end
           end
         end

@@ -1,10 +1,10 @@
-// The grammars that match arrays in the place of the user's, made on first use.
+// The grammar that matches arrays in the place of the user's, made on first use.
 #include "api/grammar.h"
 
 // It owns only its programs.
-static peg_grammar *make_encoded(const peg_grammar *original, bool probing) {
+static peg_grammar *make_encoded(const peg_grammar *original) {
   peg_arrays *arrays = original->arrays;
-  peg_model model = peg_encode_model(arrays, &original->model, probing);
+  peg_model model = peg_encode_model(arrays, &original->model);
   peg_grammar *encoded = peg_grammar_allocate(&original->allocator);
   if (!encoded) peg_raise(&arrays->trap, PEG_OUT_OF_MEMORY, PEG_NOWHERE, "not enough memory");
   encoded->options = original->options;
@@ -18,10 +18,7 @@ static void prepare(void *data) {
   peg_grammar *grammar = data;
   peg_arrays *arrays = grammar->arrays;
   peg_alphabet_partition(arrays, &grammar->model);
-  arrays->alphabet.encoded = make_encoded(grammar, false);
-  // What is on the stack has no longest length, and a context-free attempt cannot be observed.
-  if (arrays->alphabet.variants == 1 && !grammar->model.context_free)
-    arrays->probe = make_encoded(grammar, true);
+  arrays->alphabet.encoded = make_encoded(grammar);
 }
 
 const peg_alphabet *peg_grammar_alphabet(peg_grammar *grammar, peg_error *error) {
@@ -39,43 +36,22 @@ const peg_alphabet *peg_grammar_alphabet(peg_grammar *grammar, peg_error *error)
   return NULL;
 }
 
-// ---- How far an attempt looks ------------------------------------------------------------------
-
-typedef struct {
-  size_t limit; // a terminal that starts here or later may see the end
-  bool reached;
-  size_t events; // that are still allowed
-} lookout;
-
-// Every terminal is announced by a rule, so it is enough to watch where rules start.
-static bool keep_watch(void *context, peg_event event, uint32_t rule, uint32_t position) {
-  (void)rule;
-  lookout *watch = context;
-  if (event == PEG_EVENT_ENTER && position >= watch->limit) watch->reached = true;
-  if (watch->events-- == 0) watch->reached = true;
-  return !watch->reached;
-}
-
-peg_status peg_alphabet_probe(const peg_alphabet *alphabet, peg_matcher *matcher,
-                              const peg_request *request, bool searches, bool *settled) {
-  const peg_arrays *arrays = (const peg_arrays *)alphabet;
-  size_t margin = arrays->longest_literal * alphabet->width;
-  *settled = false;
-  if (!arrays->probe || margin >= request->subject.length) return PEG_OK;
+// A search that finds nothing may yet find something further on. The context-free matcher cannot
+// tell whether it has looked at the end.
+peg_status peg_match_so_far(peg_matcher *matcher, const peg_request *request, bool searches) {
+  if (request->grammar->model.context_free) return PEG_UNDECIDED;
   peg_request trial = *request;
-  trial.grammar = arrays->probe;
+  trial.grammar = peg_grammar_open_ended(request->grammar);
   trial.output = PEG_OUTPUT_NONE;
   trial.whole = false;
-  // The attempts of a search share nothing here, so only so many events keep it linear.
-  enum { EVENTS_PER_BYTE = 256 };
-  lookout watch = {request->subject.length - margin, false,
-                   searches ? EVENTS_PER_BYTE * request->subject.length : SIZE_MAX};
+  if (!trial.grammar) return PEG_OUT_OF_MEMORY;
   peg_result result;
-  peg_status status = peg_observe(matcher, &trial, keep_watch, &watch, &result);
-  while (searches && status == PEG_MISMATCH) {
-    trial.start += alphabet->width;
-    status = peg_observe(matcher, &trial, keep_watch, &watch, &result);
-  }
-  *settled = status == PEG_OK || status == PEG_MISMATCH;
-  return *settled || watch.reached ? PEG_OK : status;
+  peg_status status = searches ? peg_search(matcher, &trial, false, PEG_NONE, &result)
+                               : peg_match(matcher, &trial, &result);
+  if (status != PEG_MISMATCH) return status;
+  if (searches) return PEG_UNDECIDED;
+  // The error must lie here too, and the rules as written may look further than the program did.
+  peg_failure failure;
+  status = peg_explain(matcher, &trial, &failure);
+  return status == PEG_OK ? PEG_MISMATCH : status;
 }

@@ -324,7 +324,7 @@ void peg_grammar_forget_arrays(peg_grammar *grammar) {
   peg_arrays *arrays = grammar->arrays;
   if (!arrays) return;
   peg_grammar_free(arrays->alphabet.encoded);
-  peg_grammar_free(arrays->probe);
+
   peg_arena_free(&arrays->arena);
   grammar->allocator.resize(grammar->allocator.context, arrays, sizeof *arrays, 0);
   grammar->arrays = NULL;
@@ -357,8 +357,7 @@ size_t peg_grammar_size(const peg_grammar *grammar) {
                 peg_cfg_size(&grammar->cfg) + peg_grammar_size(grammar->open_ended);
   const peg_arrays *arrays = grammar->arrays;
   if (!arrays) return size;
-  return size + arrays->arena.size + peg_grammar_size(arrays->alphabet.encoded) +
-         peg_grammar_size(arrays->probe);
+  return size + arrays->arena.size + peg_grammar_size(arrays->alphabet.encoded);
 }
 
 uint32_t peg_grammar_find_rule(const peg_grammar *grammar, peg_string name) {

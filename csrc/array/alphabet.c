@@ -140,13 +140,11 @@ static void note_set(census *c, peg_charset set) {
 }
 
 static void note_literal(census *c, peg_string text, peg_fold fold) {
-  size_t length = 0;
-  for (size_t at = 0; at < text.length; length++) {
+  for (size_t at = 0; at < text.length;) {
     peg_char next = peg_char_at(c->encoding, text.bytes + at, text.length - at);
     note_set(c, peg_alphabet_cases(c->arrays, c->encoding, next.code, fold));
     at += next.length;
   }
-  if (length > c->arrays->longest_literal) c->arrays->longest_literal = length;
 }
 
 static PEG_NOINLINE size_t count_values(const peg_value *value) {

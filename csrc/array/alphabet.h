@@ -14,9 +14,6 @@ typedef struct peg_arrays {
   PEG_LIST(peg_value) landmarks;
   uint32_t class_count;
   uint32_t first_code;
-  size_t longest_literal; // in elements
-  // The encoded grammar for probing, or NULL where how far an attempt looks cannot be told.
-  peg_grammar *probe;
 } peg_arrays;
 
 // Fills in the classes and codes for the terminals of `model`.

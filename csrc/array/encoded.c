@@ -5,7 +5,7 @@
 typedef struct {
   peg_arrays *arrays;
   const peg_model *original;
-  bool probing;
+
   PEG_LIST(peg_rule) added; // rules that follow those of the original
   uint32_t expr_count;
 } copier;
@@ -103,26 +103,15 @@ static peg_expr *copy_literal(copier *c, const peg_expr *literal) {
   return copy;
 }
 
-// The probe's first added rule always fails, so this matches as the terminal does.
-static peg_expr *announce(copier *c, peg_expr *terminal) {
-  if (!c->probing) return terminal;
-  peg_expr both = {.kind = PEG_EXPR_CHOICE, .written = terminal->written, .count = 2};
-  peg_expr *choice = make(c, both);
-  choice->parts[0] = make(c, (peg_expr){.kind = PEG_EXPR_CALL, .rule = c->original->rule_count});
-  choice->parts[1] = terminal;
-  return choice;
-}
-
 // Its parts are still to be filled in.
 static PEG_NOINLINE peg_expr *copy_one(copier *c, const peg_expr *expr) {
   switch (expr->kind) {
-  case PEG_EXPR_ANY:
-  case PEG_EXPR_END: return announce(c, make(c, *expr));
+
   case PEG_EXPR_LITERAL:
-  case PEG_EXPR_PUSH_LITERAL: return announce(c, copy_literal(c, expr));
+  case PEG_EXPR_PUSH_LITERAL: return copy_literal(c, expr);
   case PEG_EXPR_SET:
   case PEG_EXPR_VALUE:
-  case PEG_EXPR_INTERVAL: return announce(c, copy_set(c, expr));
+  case PEG_EXPR_INTERVAL: return copy_set(c, expr);
   default: return make(c, *expr);
   }
 }
@@ -135,11 +124,10 @@ static peg_expr *copy_expr(copier *c, const peg_expr *expr) {
 
 // ---- Models ------------------------------------------------------------------------------------
 
-peg_model peg_encode_model(peg_arrays *arrays, const peg_model *original, bool probing) {
-  copier *c = &(copier){arrays, original, .probing = probing};
+peg_model peg_encode_model(peg_arrays *arrays, const peg_model *original) {
+  copier *c = &(copier){arrays, original, .expr_count = 0};
   peg_arena *arena = &c->arrays->arena;
   peg_model model = *c->original;
-  if (c->probing) add_rule(c, PEG_STRING("terminal"), make(c, (peg_expr){.kind = PEG_EXPR_FAIL}));
   peg_expr **bodies = PEG_NEW(arena, peg_expr *, model.rule_count);
   for (uint32_t i = 0; i < model.rule_count; i++) bodies[i] = copy_expr(c, model.rules[i].body);
   peg_rule *rules = PEG_NEW(arena, peg_rule, model.rule_count + c->added.count);

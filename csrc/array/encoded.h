@@ -4,8 +4,7 @@
 
 #include "array/alphabet.h"
 
-// It borrows from the original, and lies in the arena of `arrays`. With `probing`, each terminal
-// comes after the call of a rule that fails, which shows an observer how far an attempt looks.
-peg_model peg_encode_model(peg_arrays *arrays, const peg_model *original, bool probing);
+// It borrows from the original, and lies in the arena of `arrays`.
+peg_model peg_encode_model(peg_arrays *arrays, const peg_model *original);
 
 #endif

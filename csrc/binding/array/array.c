@@ -90,14 +90,12 @@ static bool push_window(const encoder *e, peg_lua_attempt *attempt, size_t befor
   for (size_t size = FIRST_WINDOW; size < (length - before) / WINDOW_GROWTH;
        size *= WINDOW_GROWTH) {
     attempt->request.subject = push_codes(e, attempt->skipped, before + size);
-    bool settled = false;
-
-    peg_status status = peg_alphabet_probe(e->alphabet, peg_lua_matcher(e->L, state),
-                                           &attempt->request, searches, &settled);
-    if (settled) return true;
+    peg_status status = peg_match_so_far(peg_lua_matcher(e->L, state), &attempt->request, searches);
+    if (status == PEG_OK || status == PEG_MISMATCH) return true;
     lua_pop(e->L, 1);
     if (status == PEG_INTERRUPTED) peg_lua_raise_interrupt(e->L);
-    if (status != PEG_OK) break; // the attempt itself will report the limit, if it meets it too
+    if (status != PEG_UNDECIDED)
+      break; // the attempt itself will report the limit, if it meets it too
   }
   return false;
 }
