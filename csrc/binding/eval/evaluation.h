@@ -93,9 +93,9 @@ int peg_evaluate(lua_State *L, peg_evaluation *e, const peg_node *root);
 
 // Does both, with the floor on top of the stack and a cache of texts below it if the tree is large.
 static inline int peg_evaluate_once(lua_State *L, peg_evaluation *e, const peg_node *root) {
-  enum { LARGE_TREE = 4 * PEG_TEXT_CACHE_SLOTS };
+
   peg_text_cache *texts = NULL;
-  if (root->size >= LARGE_TREE && e->text) texts = peg_text_cache_push(L, LUA_MINSTACK);
+  if (root->size >= PEG_FEWEST_CACHED_NODES && e->text) texts = peg_text_cache_push(L);
   lua_pushnil(L);
   peg_evaluation_open(e, lua_gettop(L));
   e->texts = texts;
@@ -127,10 +127,11 @@ peg_site peg_evaluation_locate(lua_State *L, peg_evaluation *e, const peg_node *
 
 static inline void peg_evaluation_push_text(lua_State *L, const peg_evaluation *e,
                                             const peg_node *node) {
-  if (e->texts)
-    peg_text_cache_get(L, e->texts, e->text + node->start, node->end - node->start);
+  uint32_t length = node->end - node->start;
+  if (e->texts && length >= PEG_SHORTEST_CACHED_TEXT)
+    peg_text_cache_get(L, e->texts, e->text + node->start, length);
   else if (e->text)
-    lua_pushlstring(L, e->text + node->start, node->end - node->start);
+    lua_pushlstring(L, e->text + node->start, length);
   else
     peg_lua_push_text(L, e->match, node);
 }
