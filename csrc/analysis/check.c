@@ -32,7 +32,9 @@ void peg_check_loops(peg_builder *b) {
   const bool *empty = peg_find_nullable(b->scratch, model, false);
   check_skipped(b, empty, model->whitespace);
   check_skipped(b, empty, model->comment);
-  for (const peg_rule *rule = model->rules; rule < model->rules + model->rule_count; rule++)
+  for (uint32_t i = 0; i < model->rule_count; i++) {
+    const peg_rule *rule = &model->rules[i];
     if (rule->home == 0 || peg_is_somewhere(rule->place))
       check_expression(b, empty, rule->body, rule->place);
+  }
 }

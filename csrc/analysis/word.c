@@ -118,7 +118,8 @@ void peg_mark_words(peg_builder *b, const peg_model *word) {
   peg_charset set = characters_of(&m, word->rules[word->start].body);
   set.ranges = peg_arena_copy(b->arena, set.ranges, set.count, sizeof *set.ranges);
   m.word = peg_arena_copy(b->arena, &set, 1, sizeof set);
-  for (peg_rule *rule = b->rules.items; rule < b->rules.items + b->rules.count; rule++) {
+  for (uint32_t i = 0; i < b->rules.count; i++) {
+    peg_rule *rule = &b->rules.items[i];
     m.in_import = rule->home != 0;
     if (rule->mode != PEG_MODE_ATOMIC) mark(&m, *peg_written_body(rule), false);
   }

@@ -88,7 +88,8 @@ static void offer(const hinter *h, spelling *best, peg_string literal) {
 
 // Whether something that was expected could have carried the word on.
 static bool may_go_on(const hinter *h) {
-  for (const peg_miss *miss = h->misses; miss < h->misses + h->count; miss++) {
+  for (size_t i = 0; i < h->count; i++) {
+    const peg_miss *miss = &h->misses[i];
     peg_string text = peg_miss_text(h->q->wording, miss);
     if (text.length > 0 && is_in_word(*text.bytes)) return true;
     const peg_expr *expr = miss->expr == PEG_NONE ? NULL : h->q->wording->expressions[miss->expr];

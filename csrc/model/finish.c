@@ -89,7 +89,8 @@ static void apply_labels(peg_builder *b) {
   labelling l = {.b = b};
   for (uint32_t i = 0; i < labels.count; i++)
     *peg_name_slot(b, b->scratch, &l.indices, labels.items[i].name) = i;
-  for (peg_rule *rule = b->rules.items; rule < b->rules.items + b->rules.count; rule++) {
+  for (uint32_t i = 0; i < b->rules.count; i++) {
+    peg_rule *rule = &b->rules.items[i];
     if (answers_to_name(b, rule)) take_label(&l, rule->name, &rule->label);
     label_commits(&l, *peg_written_body(rule), rule->home != 0);
   }

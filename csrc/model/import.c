@@ -161,9 +161,11 @@ static bool has_plain_patterns(const peg_model *model) {
 static void add_import(peg_builder *b, const peg_setting *import) {
   const peg_model *from = import->model;
   uint32_t first = b->rules.count, first_home = b->homes.count;
-  for (const peg_home *home = from->homes; home < from->homes + from->home_count; home++)
+  for (uint32_t i = 0; i < from->home_count; i++) {
+    peg_home home = from->homes[i];
     PEG_PUSH(b->arena, b->homes,
-             (peg_home){shifted(home->whitespace, first), shifted(home->comment, first)});
+             (peg_home){shifted(home.whitespace, first), shifted(home.comment, first)});
+  }
   for (uint32_t i = 0; i < from->rule_count; i++) {
     peg_rule rule = from->rules[i];
     rule.name = full_name(b, import, rule.name);

@@ -119,9 +119,11 @@ static peg_string find_imported(peg_builder *b, peg_string preferred, peg_string
 // The start rule of the import with this prefix, or of the only one.
 static peg_string find_default(peg_builder *b, peg_string name) {
   peg_settings imports = b->options->imports;
-  for (const peg_setting *import = imports.items; import < imports.items + imports.count; import++)
+  for (uint32_t i = 0; i < imports.count; i++) {
+    const peg_setting *import = &imports.items[i];
     if (imports.count == 1 || peg_string_equal(import->name, name))
       return qualified(b, import->name, import->model->rules[import->model->start].name);
+  }
   return find_imported(b, (peg_string){0}, name);
 }
 

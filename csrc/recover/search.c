@@ -69,9 +69,11 @@ static void try_split_marks(search *s, uint32_t start, uint32_t end) {
   const peg_tokens *tokens = &s->trials->run.cache->tokens;
   uint32_t last = after_spaces(s, end);
   if (last == s->subject.length || is_word_byte(s->subject.bytes[last])) return;
-  for (const peg_string *word = tokens->words; word < tokens->words + tokens->word_count; word++)
-    if (word->length > 1 && word->bytes[word->length - 1] == s->subject.bytes[last])
-      try_word(s, start, last + 1, *word);
+  for (uint32_t i = 0; i < tokens->word_count; i++) {
+    peg_string word = tokens->words[i];
+    if (word.length > 1 && word.bytes[word.length - 1] == s->subject.bytes[last])
+      try_word(s, start, last + 1, word);
+  }
 }
 
 static void try_place(search *s, uint32_t place) {

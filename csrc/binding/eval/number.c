@@ -23,7 +23,7 @@ typedef struct {
 } power;
 
 #define POWER(n)                                                                                   \
-  { (n), (uint64_t)(((uint128)1 << (127 - __builtin_clzll(n))) / (n)) }
+  { (n), (uint64_t)(((uint128)1 << (127 - __builtin_clzll(n))) / (uint128)(n)) }
 #define THREE_POWERS(n) POWER(n), POWER((n)*5), POWER((n)*25)
 #define NINE_POWERS(n) THREE_POWERS(n), THREE_POWERS((n)*125), THREE_POWERS((n)*15625)
 
