@@ -97,6 +97,21 @@ for _, engine in ipairs(support.engines) do
       end
     end)
 
+    it("replaces a misspelt keyword that only begins a token", function()
+      local script = compile [[
+        script  =  { SOI ~ command* ~ EOI }
+        command =  { opening ~ option* ~ NEWLINE }
+        opening = _{ verb ~ " "+ ~ path ~ " "+ ~ "v" ~ ASCII_DIGIT ~ NEWLINE }
+        verb    =  { "copy" | "move" }
+        path    =  { (!" " ~ ANY)+ }
+        option  =  { ASCII_ALPHA+ ~ "=" ~ ASCII_DIGIT+ ~ NEWLINE }
+      ]]
+      local found, tree = slips(script, "cpoy /a v1\nmode=7\nuser=0\n\nmove /b v1\n\n")
+      assert.equal('1 "cpoy"', found)
+      assert.equal("/a /b", texts(tree, "path"))
+      assert.equal(2, #tree:all "option")
+    end)
+
     it("passes over one character of a text that has no spaces", function()
       local found, tree = slips(compile "S <- L+ '。'  L <- 'α' / 'β'", "αγβ。")
       assert.equal('3 "γ"', found)

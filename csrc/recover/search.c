@@ -89,9 +89,15 @@ static void try_place(search *s, uint32_t place) {
     try_word(s, place, place, tokens->words[fits[fit_count++] = next]);
   try_deletion(s, place, end);
   if (after_spaces(s, end) > end) try_deletion(s, place, after_spaces(s, end));
-  for (; next < tokens->word_count && !is_over(s); next++)
-    if (try_word(s, place, place, tokens->words[next]) && fit_count < MOST_FITS)
-      fits[fit_count++] = next;
+  // A word may replace the token if it fits before it. That cannot be seen where the word only
+  // begins a longer token, so at the error any word may replace another.
+  bool is_bad_word = place == s->fault->place && is_word_byte(s->subject.bytes[place]);
+  for (; next < tokens->word_count && !is_over(s); next++) {
+    peg_string word = tokens->words[next];
+    bool may_replace =
+        try_word(s, place, place, word) || (is_bad_word && is_word_byte(*word.bytes));
+    if (may_replace && fit_count < MOST_FITS) fits[fit_count++] = next;
+  }
   for (uint32_t i = 0; i < fit_count && end > place; i++)
     try_word(s, place, end, tokens->words[fits[i]]);
   if (end > place && would_fuse(s, place, end))
