@@ -274,6 +274,10 @@ typedef struct {
   uint32_t whitespace, comment;
 } peg_home;
 
+static inline bool peg_home_skips(peg_home home) {
+  return home.whitespace != PEG_NONE || home.comment != PEG_NONE;
+}
+
 // Something that a reader passed over and that deserves a warning.
 typedef struct {
   peg_string message;

@@ -9,7 +9,8 @@
 static peg_mode usual_mode(const lowering *l, context c) {
   if (l->recursion->any) return c.mode;
   if (c.mode == PEG_MODE_ATOMIC && !wants(l, c, PEG_BUILD_TREE)) return PEG_MODE_COMPOUND;
-  if (c.mode == PEG_MODE_NON_ATOMIC && !has_whitespace(l->model, c)) return PEG_MODE_COMPOUND;
+  if (c.mode == PEG_MODE_NON_ATOMIC && !peg_home_skips(l->model->homes[c.home]))
+    return PEG_MODE_COMPOUND;
   return c.mode;
 }
 

@@ -65,10 +65,6 @@ static inline context without_nodes(context c) {
   return c;
 }
 
-static inline bool has_whitespace(const peg_model *model, context c) {
-  return model->homes[c.home].whitespace != PEG_NONE || model->homes[c.home].comment != PEG_NONE;
-}
-
 // ---- Pieces ------------------------------------------------------------------------------------
 
 static inline const peg_ir *then(lowering *l, const peg_ir *first, const peg_ir *second) {
@@ -198,7 +194,7 @@ static inline context under_node(const lowering *l, uint32_t rule, context c) {
 }
 
 static inline bool skips(const lowering *l, context c) {
-  return c.mode == PEG_MODE_NON_ATOMIC && has_whitespace(l->model, c) && !c.behind;
+  return c.mode == PEG_MODE_NON_ATOMIC && peg_home_skips(l->model->homes[c.home]) && !c.behind;
 }
 
 // One member between inserted spacing has its own value, as if it stood alone.

@@ -34,13 +34,9 @@ static void say_quoted(hinter *h, peg_string text) {
 
 // ---- Spelling ----------------------------------------------------------------------------------
 
-static bool is_letter(char byte) {
-  return (peg_ascii_lower(byte) >= 'a' && peg_ascii_lower(byte) <= 'z') || (uint8_t)byte >= 0x80;
-}
-
 static bool has_letter(peg_string text) {
   for (size_t i = 0; i < text.length; i++)
-    if (is_letter(text.bytes[i])) return true;
+    if (peg_in_letter(text.bytes[i])) return true;
   return false;
 }
 
@@ -48,10 +44,6 @@ static bool has_near(peg_string text, size_t index, char byte) {
   for (size_t i = index > 1 ? index - 1 : 0; i < text.length && i <= index + MOST_EDITS; i++)
     if (text.bytes[i] == byte) return true;
   return false;
-}
-
-static bool is_in_word(char byte) {
-  return is_letter(byte) || byte == '_' || (byte >= '0' && byte <= '9');
 }
 
 static size_t characters_in(peg_string text) {
@@ -68,7 +60,7 @@ typedef struct {
 static peg_string word_like(const hinter *h, size_t start, peg_string literal) {
   peg_string word = {h->subject.bytes + start, 0};
   for (; start + word.length < h->subject.length && word.length <= PEG_LONGEST_NAME; word.length++)
-    if (!is_in_word(word.bytes[word.length]) &&
+    if (!peg_in_word(word.bytes[word.length]) &&
         !has_near(literal, word.length, word.bytes[word.length]))
       break;
   return word;
@@ -91,7 +83,7 @@ static bool may_go_on(const hinter *h) {
   for (size_t i = 0; i < h->count; i++) {
     const peg_miss *miss = &h->misses[i];
     peg_string text = peg_miss_text(h->q->wording, miss);
-    if (text.length > 0 && is_in_word(*text.bytes)) return true;
+    if (text.length > 0 && peg_in_word(*text.bytes)) return true;
     const peg_expr *expr = miss->expr == PEG_NONE ? NULL : h->q->wording->expressions[miss->expr];
     for (const char *c = "aA0"; expr && expr->kind == PEG_EXPR_SET && *c; c++)
       if (peg_charset_has(expr->set, (uint8_t)*c)) return true;
@@ -103,9 +95,9 @@ static bool may_go_on(const hinter *h) {
 // could stand there are then taken to be those of the grammar that start with what was matched.
 static void offer_matched(const hinter *h, spelling *best) {
   size_t end = h->q->farthest, start = end;
-  if (end == h->subject.length || !is_in_word(h->subject.bytes[end]) || may_go_on(h)) return;
+  if (end == h->subject.length || !peg_in_word(h->subject.bytes[end]) || may_go_on(h)) return;
   while (start > h->q->start && end - start < PEG_LONGEST_NAME &&
-         is_in_word(h->subject.bytes[start - 1]))
+         peg_in_word(h->subject.bytes[start - 1]))
     start--;
   peg_string head = {h->subject.bytes + start, end - start};
   spelling found = {start, .edits = best->edits};

@@ -156,16 +156,13 @@ static bool has_own_gaps(const peg_expr *argument) {
   return false;
 }
 
-static bool skips(const peg_builder *b, uint32_t home) {
-  return b->homes.items[home].whitespace != PEG_NONE || b->homes.items[home].comment != PEG_NONE;
-}
-
 // An instance of an imported rule takes the place of the use that led to it.
 static void place_imported(const peg_expansion *x, const peg_expr *call, peg_expr *const *filled,
                            peg_rule *rule) {
   peg_builder *b = x->b;
   rule->place = peg_is_somewhere(call->place) ? call->place : b->rules.items[x->culprit - 1].place;
-  for (uint32_t i = 0; i < call->count && (skips(b, 0) || skips(b, rule->home)); i++)
+  if (!peg_home_skips(b->homes.items[0]) && !peg_home_skips(b->homes.items[rule->home])) return;
+  for (uint32_t i = 0; i < call->count; i++)
     if (has_own_gaps(filled[i]))
       PEG_REJECT(
           b, rule->place,

@@ -39,6 +39,11 @@ static inline uint32_t peg_draft_position(const peg_draft *draft, uint32_t place
   return draft->floor_at + (place - draft->floor);
 }
 
+// The reverse. A position before the floor gives the floor.
+static inline uint32_t peg_draft_place(const peg_draft *draft, uint32_t position) {
+  return draft->floor + (position > draft->floor_at ? position - draft->floor_at : 0);
+}
+
 bool peg_draft_has_room(const peg_draft *draft, const peg_repair *repair);
 // Makes the text that of a trial, with up to `window` bytes after the repair.
 void peg_draft_try(peg_draft *draft, const peg_repair *repair, size_t window);

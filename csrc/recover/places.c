@@ -26,9 +26,7 @@ static uint32_t token_start(const search *s, uint32_t place) {
 }
 
 uint32_t peg_trail_place(const search *s, uint32_t back) {
-  uint32_t position = peg_verdict_trail(s->failed, back);
-  const peg_draft *draft = s->trials->draft;
-  uint32_t place = draft->floor + (position > draft->floor_at ? position - draft->floor_at : 0);
+  uint32_t place = peg_draft_place(s->trials->draft, peg_verdict_trail(s->failed, back));
   return token_start(s, place > s->floor ? place : s->floor);
 }
 
@@ -47,7 +45,7 @@ void peg_raise_floor(search *s) {
   if (position < s->base->position) position = s->base->position;
   s->floor = draft->floor;
   if (position == 0 || position + MARGIN <= draft->floor_at) return;
-  s->floor += position + MARGIN - draft->floor_at;
+  s->floor = peg_draft_place(draft, position + MARGIN);
   if (s->floor > s->subject.length) s->floor = (uint32_t)s->subject.length;
   while (peg_utf8_continues((uint8_t)s->subject.bytes[s->floor])) s->floor++;
 }

@@ -17,8 +17,8 @@ static void add_text(peg_repair *repair, const char *text, size_t length) {
 static bool try_word(search *s, uint32_t start, uint32_t end, peg_string word) {
   const char *text = s->subject.bytes;
   peg_repair repair = {start, end, PEG_NONE, .length = 0};
-  bool fuses_left = start > 0 && is_word_byte(text[start - 1]) && is_word_byte(word.bytes[0]);
-  bool fuses_right = is_word_byte(word.bytes[word.length - 1]) && is_word_byte(text[end]);
+  bool fuses_left = start > 0 && peg_in_word(text[start - 1]) && peg_in_word(word.bytes[0]);
+  bool fuses_right = peg_in_word(word.bytes[word.length - 1]) && peg_in_word(text[end]);
   if (fuses_left) add_text(&repair, " ", 1);
   add_text(&repair, word.bytes, word.length);
   if (fuses_right) add_text(&repair, " ", 1);
@@ -32,8 +32,8 @@ static void try_asked(search *s, uint32_t start, uint32_t end) {
 }
 
 static bool would_fuse(const search *s, uint32_t start, uint32_t end) {
-  return start > 0 && is_word_byte(s->subject.bytes[start - 1]) &&
-         is_word_byte(s->subject.bytes[end]);
+  return start > 0 && peg_in_word(s->subject.bytes[start - 1]) &&
+         peg_in_word(s->subject.bytes[end]);
 }
 
 // A space keeps the words on either side apart.
@@ -47,7 +47,7 @@ static void try_characters(search *s, uint32_t place) {
   const peg_cache *cache = s->trials->run.cache;
   peg_encoding encoding = cache->model->encoding;
   const char *text = s->subject.bytes;
-  if (!is_word_byte(text[place]) && !(place > 0 && is_word_byte(text[place - 1]))) return;
+  if (!peg_in_word(text[place]) && !(place > 0 && peg_in_word(text[place - 1]))) return;
   uint32_t end = place;
   if (place < s->subject.length) {
     end += (uint32_t)peg_char_at(encoding, text + place, s->subject.length - place).length;
@@ -58,7 +58,7 @@ static void try_characters(search *s, uint32_t place) {
     if (peg_char_at(encoding, word.bytes, word.length).length != word.length) continue;
     peg_repair repair = {place, place, PEG_NONE, .length = 0};
     add_text(&repair, word.bytes, word.length);
-    if (is_word_byte(*word.bytes)) peg_try_repair(s, &repair);
+    if (peg_in_word(*word.bytes)) peg_try_repair(s, &repair);
     repair.end = end;
     if (end > place) peg_try_repair(s, &repair);
   }
@@ -68,7 +68,7 @@ static void try_characters(search *s, uint32_t place) {
 static void try_split_marks(search *s, uint32_t start, uint32_t end) {
   const peg_tokens *tokens = &s->trials->run.cache->tokens;
   uint32_t last = after_spaces(s, end);
-  if (last == s->subject.length || is_word_byte(s->subject.bytes[last])) return;
+  if (last == s->subject.length || peg_in_word(s->subject.bytes[last])) return;
   for (uint32_t i = 0; i < tokens->word_count; i++) {
     peg_string word = tokens->words[i];
     if (word.length > 1 && word.bytes[word.length - 1] == s->subject.bytes[last])
@@ -91,11 +91,10 @@ static void try_place(search *s, uint32_t place) {
   if (after_spaces(s, end) > end) try_deletion(s, place, after_spaces(s, end));
   // A word may replace the token if it fits before it. That cannot be seen where the word only
   // begins a longer token, so at the error any word may replace another.
-  bool is_bad_word = place == s->fault->place && is_word_byte(s->subject.bytes[place]);
+  bool is_bad_word = place == s->fault->place && peg_in_word(s->subject.bytes[place]);
   for (; next < tokens->word_count && !is_over(s); next++) {
     peg_string word = tokens->words[next];
-    bool may_replace =
-        try_word(s, place, place, word) || (is_bad_word && is_word_byte(*word.bytes));
+    bool may_replace = try_word(s, place, place, word) || (is_bad_word && peg_in_word(*word.bytes));
     if (may_replace && fit_count < MOST_FITS) fits[fit_count++] = next;
   }
   for (uint32_t i = 0; i < fit_count && end > place; i++)
@@ -173,7 +172,7 @@ static void prefer_whole_lines(search *s) {
 static void prefer_replacement(search *s) {
   peg_repair repair = s->best.repair;
   if (repair.end > repair.start || repair.length < 2 || repair.word[repair.length - 1] != ' ' ||
-      !is_word_byte(repair.word[repair.length - 2]) || !is_word_byte(s->subject.bytes[repair.end]))
+      !peg_in_word(repair.word[repair.length - 2]) || !peg_in_word(s->subject.bytes[repair.end]))
     return;
   repair.end = token_end(s, repair.end);
   repair.length--;
@@ -226,7 +225,7 @@ static bool try_excuse(search *s) {
   const peg_draft *draft = s->trials->draft;
   if (failed->outcome != PEG_COMMITTED || failed->commit_at < peg_draft_position(draft, s->floor))
     return false;
-  uint32_t start = draft->floor + (failed->commit_at - draft->floor_at);
+  uint32_t start = peg_draft_place(draft, failed->commit_at);
   s->best.repair = (peg_repair){start, start, failed->commit, .length = 0};
   peg_orders orders = {PEG_NONE, .patience = UINT64_MAX};
   const peg_verdict *v = peg_trial(s->trials, s->base, &s->best.repair, orders);
@@ -242,7 +241,7 @@ static bool try_early_quote(search *s, peg_checkpoint *base) {
   const peg_draft *draft = s->trials->draft;
   uint32_t position = s->fault->failed.quote, floor = s->floor;
   if (position == PEG_NONE || position >= peg_draft_position(draft, floor)) return false;
-  uint32_t quote = draft->floor + (position - draft->floor_at);
+  uint32_t quote = peg_draft_place(draft, position);
   peg_repair none = peg_no_repair(draft->floor);
   peg_orders orders = {position, .patience = UINT64_MAX};
   peg_verdict before = *peg_trial(s->trials, base, &none, orders);

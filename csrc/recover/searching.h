@@ -3,6 +3,7 @@
 #define PEG_RECOVER_SEARCHING_H
 
 #include "recover/search.h"
+#include "text/ascii.h"
 
 enum {
   MOST_PLACES = 48,
@@ -48,11 +49,6 @@ static inline bool is_over(const search *s) {
 
 // ---- The subject's tokens, as a person would tell them apart ------------------------------------
 
-static inline bool is_word_byte(char c) {
-  return (uint8_t)c >= 0x80 || c == '_' || (c >= '0' && c <= '9') ||
-         ((c | 0x20) >= 'a' && (c | 0x20) <= 'z');
-}
-
 static inline bool is_space(char c) {
   return c == ' ' || c == '\t';
 }
@@ -66,8 +62,8 @@ static inline uint32_t token_end(const search *s, uint32_t place) {
   const char *text = s->subject.bytes;
   if (place == s->subject.length) return place;
   if (text[place] == '\r' && text[place + 1] == '\n') return place + 2;
-  if (!is_word_byte(text[place])) return place + 1;
-  while (is_word_byte(text[place])) place++;
+  if (!peg_in_word(text[place])) return place + 1;
+  while (peg_in_word(text[place])) place++;
   return place;
 }
 
@@ -77,7 +73,7 @@ static inline uint32_t token_before(const search *s, uint32_t place) {
   do place--;
   while (place > s->floor && is_space(text[place]));
   if (place > s->floor && text[place] == '\n' && text[place - 1] == '\r') return place - 1;
-  while (place > s->floor && is_word_byte(text[place]) && is_word_byte(text[place - 1])) place--;
+  while (place > s->floor && peg_in_word(text[place]) && peg_in_word(text[place - 1])) place--;
   return place;
 }
 

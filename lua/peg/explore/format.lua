@@ -245,10 +245,8 @@ function format.format(g, notation, options)
   end
   local target = notation or grammar.notation
   local is_plain = not wants_trees(options) and TARGETS[target]
-  local text, feature = (is_plain and plain_text_in or notation and text_in or default_text)(
-    grammar,
-    target
-  )
+  local to_text = is_plain and plain_text_in or notation and text_in or default_text
+  local text, feature = to_text(grammar, target)
   if text then return text end
   if not is_plain and TARGETS[target] and plain_text_in(grammar, target) then
     feature = feature .. "; try { trees = false }"

@@ -26,9 +26,8 @@ end
 ---Whether an expression can be a space, and cannot be a letter.
 local function takes_space(e, ask)
   if e.set then return charset.covers(e.set, SPACE) and not charset.covers(e.set, LOWER) end
-  for _, part in ipairs(model.LOOKS[e.kind] and {} or e) do
+  for _, part in ipairs(model.leading_parts(e)) do
     if ask(part) then return true end
-    if e.kind == "sequence" and not part.nullable then break end
   end
   return e.text == " "
 end
@@ -72,9 +71,8 @@ local function starts_name(e, ask)
     return (charset.covers(e.set, LOWER) or charset.covers(e.set, UPPER))
       and not charset.covers(e.set, SPACE)
   end
-  for _, part in ipairs(model.LOOKS[e.kind] and {} or e) do
+  for _, part in ipairs(model.leading_parts(e)) do
     if ask(part) then return true end
-    if e.kind == "sequence" and not part.nullable then break end
   end
   return false
 end

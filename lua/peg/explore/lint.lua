@@ -394,7 +394,7 @@ return function(grammar)
     end
     if forks[rule] and not rule.home then warn(self, forks[rule], FORK, {}) end
     -- What goes wrong in one use of a rule with parameters may be right for the others.
-    if (rule.origin == "written" or rule.origin == "expression") and not rule.home then
+    if model.is_own(rule) then
       model.walk(rule.body, function(e) check_expression(self, e) end)
       if endless[rule] then
         warn(self, rule.body, ENDLESS, { rule = rule.name })

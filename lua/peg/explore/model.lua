@@ -149,6 +149,13 @@ end
 ---@return boolean
 function model.is_supplied(rule) return rule.home ~= nil or rule.origin == "external" end
 
+---Whether a rule stands in the grammar's own text as it is: not supplied, built in or an instance.
+---@param rule peg.Rule
+---@return boolean
+function model.is_own(rule)
+  return (rule.origin == "written" or rule.origin == "expression") and not rule.home
+end
+
 ---A rule's name, with its parameters if it has any.
 ---@param rule peg.Rule
 ---@return string
@@ -161,6 +168,18 @@ model.TRANSPARENT = { tag = true, discard = true, leaf = true, splice = true }
 
 ---The kinds that match their part without consuming it.
 model.LOOKS = { ahead = true, unless = true, behind = true }
+
+---The parts of `e` that may consume the first character of its match.
+---@param e peg.Expression
+---@return peg.Expression[]
+function model.leading_parts(e)
+  local parts = {}
+  for i, part in ipairs(model.LOOKS[e.kind] and {} or e) do
+    parts[i] = part
+    if e.kind == "sequence" and not part.nullable then break end
+  end
+  return parts
+end
 
 ---The kinds that use the stack, with pest's names for them.
 model.STACK = {

@@ -262,9 +262,8 @@ local function add_firsts(self, e, sets, calls)
     or e.kind == "any" and charset.ALL
     or code and charset.cases(code, e.fold)
     or nil
-  for _, part in ipairs(model.LOOKS[e.kind] and {} or e) do
+  for _, part in ipairs(model.leading_parts(e)) do
     if not add_firsts(self, part, sets, calls) then return nil end
-    if e.kind == "sequence" and not part.nullable then break end
   end
   return sets
 end
@@ -320,7 +319,7 @@ return function(grammar, reserved)
   local own = {}
   for _, rule in ipairs(grammar.rules) do
     self.by_mode = self.by_mode or rule.cycle and rule.mode and true
-    if (rule.origin == "written" or rule.origin == "expression") and not rule.home then
+    if model.is_own(rule) then
       own[#own + 1] = rule
       if identifier(rule.name) == rule.name and not reserved[rule.name] then
         self.owners[rule] = new_name(self, rule.name)

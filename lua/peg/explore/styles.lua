@@ -151,7 +151,7 @@ function abnf.define(rule, body) return infix.layout(rule.name .. " = ", body) e
 -- peggy -------------------------------------------------------------------------------------------
 
 ---@type peg.Style
-local peggy = { sequence = "", choice = "/ ", comment = "//" }
+local peggy = { sequence = "", choice = "/ ", comment = "//", define = abnf.define }
 
 local PEGGY_WORDS = { empty = '""', fail = "[]", any = "." }
 local SURROGATES = { 0xD800, 0xDFFF }
@@ -175,8 +175,6 @@ function peggy.unary(e)
   local bounds = e.min == e.max and e.min or e.min .. ".." .. (e.max < math.huge and e.max or "")
   return "", "|" .. bounds .. "|", infix.SUFFIX, infix.PRIMARY
 end
-
-function peggy.define(rule, body) return infix.layout(rule.name .. " = ", body) end
 
 -- re ----------------------------------------------------------------------------------------------
 
