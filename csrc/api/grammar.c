@@ -324,7 +324,6 @@ void peg_grammar_forget_arrays(peg_grammar *grammar) {
   peg_arrays *arrays = grammar->arrays;
   if (!arrays) return;
   peg_grammar_free(arrays->alphabet.encoded);
-
   peg_arena_free(&arrays->arena);
   grammar->allocator.resize(grammar->allocator.context, arrays, sizeof *arrays, 0);
   grammar->arrays = NULL;

@@ -5,7 +5,6 @@
 typedef struct {
   peg_arrays *arrays;
   const peg_model *original;
-
   PEG_LIST(peg_rule) added; // rules that follow those of the original
   uint32_t expr_count;
 } copier;
@@ -106,7 +105,6 @@ static peg_expr *copy_literal(copier *c, const peg_expr *literal) {
 // Its parts are still to be filled in.
 static PEG_NOINLINE peg_expr *copy_one(copier *c, const peg_expr *expr) {
   switch (expr->kind) {
-
   case PEG_EXPR_LITERAL:
   case PEG_EXPR_PUSH_LITERAL: return copy_literal(c, expr);
   case PEG_EXPR_SET:

@@ -115,8 +115,7 @@ static void find_sides(peg_arena *arena, peg_arena *scratch, peg_network *networ
   }
 }
 
-// ---- Tail calls and nesting
-// ----------------------------------------------------------------------
+// ---- Tail calls and nesting ---------------------------------------------------------------------
 
 static void find_onward(peg_network *network) {
   peg_point *points = network->points.items;

@@ -3,9 +3,8 @@
 #include "compile/lowering.h"
 
 // A rule gets a routine for each mode, so modes that come to the same are made one: `@` differs
-// from
-// `$` only in making no nodes, and the plain mode from `$` only in skipping whitespace. With left
-// recursion they must stay apart, because a rule has a seed for each mode.
+// from `$` only in making no nodes, and the plain mode from `$` only in skipping whitespace. With
+// left recursion they must stay apart, because a rule has a seed for each mode.
 static peg_mode usual_mode(const lowering *l, context c) {
   if (l->recursion->any) return c.mode;
   if (c.mode == PEG_MODE_ATOMIC && !wants(l, c, PEG_BUILD_TREE)) return PEG_MODE_COMPOUND;

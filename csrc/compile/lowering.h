@@ -160,8 +160,7 @@ static inline const peg_ir *leap_or(lowering *l, const peg_ir *quiet_round, cons
   return or_else(l, far, or_else(l, leap(l, quiet_round, 1), round));
 }
 
-// ---- Rules
-// ---------------------------------------------------------------------------------------
+// ---- Rules --------------------------------------------------------------------------------------
 
 static inline uint32_t cycle_of(const lowering *l, uint32_t rule) {
   return rule == PEG_NONE ? PEG_NONE : l->recursion->cycle[rule];

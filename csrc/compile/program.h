@@ -179,8 +179,9 @@ typedef struct {
 
 // What memo entries and seeds need to know of a routine.
 typedef struct {
-  uint32_t key; // SEED_FIND, GROW_BEGIN: the rule and its mode; a memo step: its number, and below
-                // that how
+  // For SEED_FIND and GROW_BEGIN, the rule and its mode. For a memo step, the routine's number,
+  // with the PEG_MEMO bits below it.
+  uint32_t key;
   uint32_t cycle; // the left-recursive rules that it is one of, or PEG_NONE
 } peg_routine_info;
 

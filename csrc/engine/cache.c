@@ -9,7 +9,6 @@ enum {
 };
 
 typedef struct {
-
   peg_cache *cache;
   peg_arena scratch;
   peg_variant variant;
@@ -36,7 +35,6 @@ static void discard_all(peg_cache *cache, bool memoised) {
 }
 
 void peg_cache_free(peg_cache *cache) {
-
   discard_all(cache, false);
   discard_all(cache, true);
   peg_arena_free(&cache->arena);

@@ -4,7 +4,6 @@
 enum { DECODER = 1, SUBJECT, INIT };
 
 static void check_subject(lua_State *L, peg_lua_attempt *attempt, int init, peg_lua_need need) {
-
   peg_lua_check_subject(L, attempt, init, need);
   luaL_checkstack(L, LUA_MINSTACK, NULL);
 }

@@ -93,7 +93,6 @@ int peg_evaluate(lua_State *L, peg_evaluation *e, const peg_node *root);
 
 // Does both, with the floor on top of the stack and a cache of texts below it if the tree is large.
 static inline int peg_evaluate_once(lua_State *L, peg_evaluation *e, const peg_node *root) {
-
   peg_text_cache *texts = NULL;
   if (root->size >= PEG_FEWEST_CACHED_NODES && e->text) texts = peg_text_cache_push(L);
   lua_pushnil(L);
